@@ -1,0 +1,1 @@
+"""Whole-body control by the hierarchical Newton's method."""
