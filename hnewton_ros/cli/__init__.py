@@ -1,0 +1,1 @@
+"""The `hnewton` command: one subcommand a file."""

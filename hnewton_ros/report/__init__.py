@@ -1,0 +1,1 @@
+"""Traces of a run, their metrics, and the pages made from them."""

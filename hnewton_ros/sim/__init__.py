@@ -1,0 +1,1 @@
+"""Simulated robots, and the loop that runs a controller on one."""
