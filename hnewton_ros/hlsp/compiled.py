@@ -1,0 +1,159 @@
+"""How the solver is compiled: the kernel decorator, and a structure shared with Python.
+
+A kernel takes one `Structure` by pointer. Numba's own structures count references at every
+attribute access, and its tuples are copied at every call; both cost more than the arithmetic.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_type_hints
+
+import numpy as np
+from numba import njit, types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+)
+from numba.np.arrayobj import populate_array
+
+Floats = Annotated[np.ndarray, types.float64[::1]]
+Matrix = Annotated[np.ndarray, types.float64[:, ::1]]
+Indices = Annotated[np.ndarray, types.int64[::1]]
+Codes = Annotated[np.ndarray, types.int8[::1]]
+Count = Annotated[int, types.int64]
+Real = Annotated[float, types.float64]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_WORDS = 3  # a field is a scalar, or an array's address and up to two dimensions
+# Without Numba's runtime (_nrt) a kernel that allocates does not compile.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other kernels call."""
+    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+class Structure:
+    """Arrays that Python owns and scalars that kernels own, declared by annotation.
+
+    Kernels reach them through a table at `address`, so arrays are never replaced after `bind`.
+    """
+
+    def __init_subclass__(cls) -> None:
+        hints = get_type_hints(cls, include_extras=True)
+        _FIELDS[cls.__name__] = {name: hint.__metadata__[0] for name, hint in hints.items()}
+
+    def bind(self) -> None:
+        """Write the table."""
+        words: list[int] = []
+        for name, kind in _FIELDS[type(self).__name__].items():
+            if isinstance(kind, types.Array):
+                array = getattr(self, name)
+                words += array.ctypes.data, array.shape[0], array.shape[-1]
+            else:
+                words += [0] * _WORDS
+        self._table = np.array(words, np.int64)
+        self.address = self._table.ctypes.data
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        """Point a deep copy at its own arrays."""
+        self.__dict__.update(attributes)
+        self.bind()
+
+
+_FIELDS: dict[str, dict[str, Any]] = {}
+
+
+class _Pointer(types.Type):
+    """What a kernel sees of a Structure."""
+
+
+register_model(_Pointer)(models.OpaqueModel)
+
+
+@infer_getattr
+class _Attributes(AttributeTemplate):
+    key = _Pointer
+
+    def generic_resolve(self, pointer: _Pointer, name: str) -> Any:
+        return _FIELDS[pointer.name].get(name)
+
+
+def _word(context: Any, builder: Any, table: Any, index: int, kind: Any) -> Any:
+    """The address of one word of the table, holding a `kind`."""
+    address = builder.gep(table, [context.get_constant(types.intp, 8 * index)])
+    return builder.bitcast(address, context.get_value_type(kind).as_pointer())
+
+
+def _locate(pointer: _Pointer, name: str) -> tuple[int, Any]:
+    fields = _FIELDS[pointer.name]
+    return _WORDS * list(fields).index(name), fields[name]
+
+
+@lower_getattr_generic(_Pointer)
+def _read(context: Any, builder: Any, pointer: _Pointer, table: Any, name: str) -> Any:
+    first, kind = _locate(pointer, name)
+
+    def load(offset: int, held: Any) -> Any:
+        return builder.load(_word(context, builder, table, first + offset, held))
+
+    if not isinstance(kind, types.Array):
+        return load(0, kind)
+    shape = [load(1 + axis, types.intp) for axis in range(kind.ndim)]
+    item = context.get_constant(types.intp, kind.dtype.bitwidth // 8)
+    strides = [builder.mul(length, item) for length in shape[1:]] + [item]
+    array = context.make_array(kind)(context, builder)
+    populate_array(array, load(0, types.CPointer(kind.dtype)), shape, strides, item, None)
+    return array._getvalue()
+
+
+@lower_setattr_generic(_Pointer)
+def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    first, kind = _locate(signature.args[0], name)
+    value = context.cast(builder, arguments[1], signature.args[1], kind)
+    builder.store(value, _word(context, builder, arguments[0], first, kind))
+
+
+def entry_point(
+    function: Callable[[Any, int], int], structure: type[Structure]
+) -> Callable[[int, int], int]:
+    """Let Python call `function(structure, integer)` with the structure's address.
+
+    The result releases the GIL and is cached on disk. Numba would notice edits to this file
+    only, so the cache is also keyed on every source file of the package.
+    """
+    global _entered, _open
+    pointer = _Pointer(structure.__name__)
+
+    @intrinsic
+    def open_structure(typing: Any, address: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.inttoptr(arguments[0], context.get_value_type(pointer))
+
+        return pointer(types.int64), generate
+
+    _entered, _open = function, open_structure
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    version = int(hashlib.sha256(sources).hexdigest()[:8], 16)
+
+    def enter(address: int, argument: int) -> int:
+        return _entered(_open(address), argument) + 0 * version  # closed over, so in the key
+
+    signature = "int64(int64, int64)"
+    try:
+        return njit(signature, cache=True, nogil=True, **_OPTIONS)(enter)
+    except (RuntimeError, OSError):  # no folder can be written: compile at every start
+        return njit(signature, nogil=True, **_OPTIONS)(enter)
+
+
+# Globals, because Numba pickles closure variables into its key and these never pickle alike.
+_entered: Any = None
+_open: Any = None

@@ -1,0 +1,171 @@
+"""The level's factorisation: built once, then updated in O(n²) at each change of the active set.
+
+Every function leaves the staircase and the spare rows as `state` describes them, with no pivot
+of the objective below the rank tolerance.
+"""
+
+import math
+
+from .compiled import kernel
+from .mixing import (
+    absorb,
+    gather,
+    mark_mixed,
+    rotate_rows,
+    share,
+    take_heaviest_spare,
+    weigh_spares,
+)
+from .rows import bound, restore
+from .staircase import close_gap, concentrate, givens, open_gap, project, push
+from .state import OBJECTIVE, WATCHED, WORKING, State
+from .vectors import set_scaled
+
+PIVOT_THRESHOLD = 0.2  # a pivot may be this much smaller than the best on offer
+NO_SHARE = 1e-12
+
+
+@kernel
+def rank_tolerance(s: State) -> float:
+    return s.noise * s.scale
+
+
+@kernel
+def enlist(s: State, row: int, side: int) -> None:
+    """Make a row part of the objective, yet to be factored."""
+    if s.column[row] >= 0:
+        restore(s, row)
+    s.role[row], s.side[row], s.target[row] = OBJECTIVE, side, bound(s, row, side)
+    s.scale = max(s.scale, s.norm[row])
+
+
+@kernel
+def factor_pending(s: State, count: int) -> None:
+    """Factor the enlisted rows in `pending`.
+
+    Rows that are nearly dependent wait for later passes: the direction that such a row defines
+    is inaccurate, and would make the rows after it seem independent.
+    """
+    threshold = PIVOT_THRESHOLD
+    while count:
+        waiting, best = 0, 0.0
+        for k in range(count):
+            row = s.pending[k]
+            length = project(s, row, s.top, len(s.basis))
+            if not length > rank_tolerance(s):
+                s.spare[s.spares] = row
+                s.spares += 1
+            elif length >= threshold * s.norm[row]:
+                push(s, row, length)
+            else:
+                s.pending[waiting] = row
+                waiting += 1
+                best = max(best, length / s.norm[row])
+        count, threshold = waiting, PIVOT_THRESHOLD * best
+    for j in range(s.top - 1, s.base - 1, -1):
+        s.pivot[j] = gather(s, s.stair[j], s.pivot[j], weigh_spares(s, j))
+
+
+@kernel
+def deflate(s: State) -> None:
+    """Make spare every objective row whose pivot has vanished."""
+    j = s.base
+    while j < s.top:
+        if abs(s.pivot[j]) > rank_tolerance(s):
+            j += 1
+        else:
+            absorb(s, s.stair[j], j)
+            close_gap(s, j, s.top)
+            s.top -= 1
+
+
+@kernel
+def add_to_objective(s: State, row: int, side: int) -> None:
+    enlist(s, row, side)
+    length = project(s, row, s.top, len(s.basis))
+    if length > rank_tolerance(s):
+        push(s, row, length)
+    else:
+        absorb(s, row, s.top)
+
+
+@kernel
+def add_to_working_set(s: State, row: int, side: int) -> None:
+    """Hold a row that the last step ran into, and which so has a component along base..top."""
+    s.role[row], s.side[row] = WORKING, side
+    project(s, row, s.base, s.top)
+    length = project(s, row, s.top, len(s.basis))
+    displaced = -1
+    if length > s.noise * s.norm[row]:
+        s.coordinates[s.top] = concentrate(s, length)
+        s.top += 1
+    else:
+        displaced = s.stair[s.top - 1]
+    open_gap(s, row)
+    s.base += 1
+    if displaced >= 0:
+        absorb(s, displaced, s.top)
+    deflate(s)
+
+
+@kernel
+def release(s: State, position: int) -> None:
+    """Drop a row of the working set. The freed direction goes to the objective if it needs it."""
+    row = s.stair[position]
+    s.role[row], s.side[row] = WATCHED, 0
+    close_gap(s, position, s.base)
+    s.base -= 1
+    if weigh_spares(s, s.base) > rank_tolerance(s):
+        s.stair[s.base], s.pivot[s.base] = take_heaviest_spare(s)
+    else:
+        close_gap(s, s.base, s.top)
+        s.top -= 1
+
+
+@kernel
+def isolate(s: State, row: int) -> int:
+    """Mix until one working row holds all of an original row, and take that one out."""
+    square = 0.0
+    for k in range(s.spares):
+        s.weights[k] = share(s, s.spare[k], row)
+        square += s.weights[k] ** 2
+    gap = -1
+    if math.sqrt(square) > NO_SHARE:
+        carrier, held = take_heaviest_spare(s)
+    else:  # the spare rows do not depend on it, so the rank falls
+        gap = s.base
+        while gap < s.top - 1 and share(s, s.stair[gap], row) == 0.0:
+            gap += 1
+        carrier = s.stair[gap]
+        held = share(s, carrier, row)
+    for j in range(max(gap + 1, s.base), s.top):
+        part = share(s, s.stair[j], row)
+        if part != 0.0:
+            cos, sin, held = givens(held, part)
+            rotate_rows(s, carrier, s.stair[j], cos, sin)
+            s.pivot[j] *= cos
+    if gap >= 0:
+        close_gap(s, gap, s.top)
+        s.top -= 1
+    return carrier
+
+
+@kernel
+def remove_from_objective(s: State, row: int) -> None:
+    """Take an inequality out of the least squares, and give it its own storage back."""
+    vacant = isolate(s, row)
+    if vacant != row:
+        set_scaled(s.rows[vacant], 1.0, s.rows[row])
+        mark_mixed(s, row)
+        set_scaled(s.mixture[vacant], 1.0, s.mixture[row])
+        s.mixed[vacant] = True
+        s.target[vacant] = s.target[row]
+        for j in range(s.base, s.top):
+            if s.stair[j] == row:
+                s.stair[j] = vacant
+        for k in range(s.spares):
+            if s.spare[k] == row:
+                s.spare[k] = vacant
+    restore(s, row)
+    s.role[row], s.side[row] = WATCHED, 0
+    deflate(s)

@@ -1,0 +1,187 @@
+"""The primal active-set search for one level. No step ever worsens a level above."""
+
+import math
+
+from .compiled import kernel
+from .factor import (
+    add_to_objective,
+    add_to_working_set,
+    enlist,
+    factor_pending,
+    release,
+    remove_from_objective,
+)
+from .rows import along, is_off, leeway, violated_side
+from .staircase import balance
+from .state import EQUALITY, FEASIBILITY, OBJECTIVE, WATCHED, WORKING, State
+from .vectors import add_scaled, clear, dot
+
+ROUNDING = 4e-15  # a multiplier this far below the largest has no sign
+CERTAINTY = 1e-8  # and this far below it, no sign to rely on for the rest of the solve
+RELUCTANCE_GROWTH = 3.0
+
+
+@kernel
+def open_level(s: State, level: int) -> None:
+    """Start from the level's equalities, its violated rows and those active in the last solve."""
+    s.first, s.end = s.starts[level], s.starts[level + 1]
+    s.scale, s.spares = 0.0, 0
+    count = 0
+    for row in range(s.first, s.end):
+        side = s.side[row]
+        if side != EQUALITY:
+            if is_off(s, row):
+                continue
+            s.inequalities[s.inequality_count] = row
+            s.inequality_count += 1
+            s.role[row] = WATCHED
+            violated = violated_side(s, row)
+            side = violated if violated else side
+        if side:
+            enlist(s, row, side)
+            s.pending[count] = row
+            count += 1
+    if count:
+        factor_pending(s, count)
+        for k in range(s.inequality_count):
+            s.reluctance[s.inequalities[k]] = 1.0
+
+
+@kernel
+def aim(s: State) -> float:
+    """Set `step` to the shortest that minimises the objective; return its length."""
+    step = s.step
+    clear(step)
+    for j in range(s.base, s.top):
+        row = s.stair[j]
+        missing = s.target[row] - along(s, row, s.point) - along(s, row, step)
+        add_scaled(step, missing / s.pivot[j], s.basis[j])
+    return math.sqrt(dot(step, step))
+
+
+@kernel
+def first_obstacle(s: State, length: float) -> tuple[int, int, float]:
+    """The row and side that block the step (or -1), and the fraction of it that is free.
+
+    Of the rows met at the same point within rounding, the one met most squarely is taken
+    (Harris's rule). That keeps pivots large at a degenerate vertex.
+    """
+    limit, count = 1.0, 0
+    for k in range(s.inequality_count):
+        row = s.inequalities[k]
+        if s.role[row] != WATCHED:
+            continue
+        rate = along(s, row, s.step)
+        if abs(rate) <= s.noise * s.norm[row] * length:
+            continue
+        room = (s.upper[row] if rate > 0.0 else s.lower[row]) - along(s, row, s.point)
+        room = room if rate > 0.0 else -room
+        if room + leeway(s, row) < abs(rate):
+            limit = min(limit, max(room + leeway(s, row), 0.0) / abs(rate))
+            s.pending[count], s.weights[count] = row, max(room, 0.0) / abs(rate)
+            count += 1
+    obstacle, side, fraction, squarest = -1, 0, 1.0, 0.0
+    for k in range(count):
+        if s.weights[k] <= limit:
+            row = s.pending[k]
+            rate = along(s, row, s.step) / s.norm[row]
+            if abs(rate) > squarest:
+                obstacle, side = row, 1 if rate > 0.0 else -1
+                fraction, squarest = s.weights[k], abs(rate)
+    return obstacle, side, fraction
+
+
+@kernel
+def price(s: State) -> bool:
+    """At the objective's minimum, find `residual` and `force`. False if the level is met."""
+    square = 0.0
+    for k in range(s.spares):
+        row = s.spare[k]
+        s.weights[k] = along(s, row, s.point) - s.target[row]
+        square += s.weights[k] ** 2
+    length, rounding = math.sqrt(square), FEASIBILITY * s.scale * s.reach
+    if length <= rounding:
+        return False
+    clear(s.combined)
+    clear(s.residual)
+    for k in range(s.spares):
+        row = s.spare[k]
+        add_scaled(s.combined, s.weights[k], s.rows[row])
+        if s.mixed[row]:
+            for i in range(s.end - s.first):
+                s.residual[i] += s.weights[k] * s.mixture[row, i]
+        else:
+            s.residual[row - s.first] = s.weights[k]
+    s.force_scale = max(balance(s), s.scale * length)
+    s.force_doubt = s.force_scale * (max(CERTAINTY, s.noise) + 0.1 * rounding / length)
+    return True
+
+
+@kernel
+def worst_held(s: State) -> tuple[int, int, bool]:
+    """The inequality that most wants to leave its bound (or -1), and its position if working.
+
+    The last result says that reluctance alone holds back a row that should leave.
+    """
+    worst, position, strongest, stuck = -1, -1, ROUNDING * s.force_scale, False
+    for k in range(s.base + s.end - s.first):
+        if k < s.base:
+            row, force, held = s.stair[k], s.force[k], WORKING
+        else:
+            row, force, held = s.first + k - s.base, s.residual[k - s.base], OBJECTIVE
+        if s.role[row] != held or s.side[row] == EQUALITY:
+            continue
+        pull = -s.side[row] * force * (s.norm[row] if k < s.base else s.scale)
+        stuck = stuck or pull > 100.0 * s.force_doubt
+        if pull > strongest * s.reluctance[row]:
+            worst, position, strongest = row, k if k < s.base else -1, pull / s.reluctance[row]
+    return worst, position, stuck
+
+
+@kernel
+def let_go(s: State, row: int, position: int) -> None:
+    """Stop holding a row at its bound."""
+    s.reluctance[row] *= RELUCTANCE_GROWTH
+    if position >= 0:
+        release(s, position)
+        return
+    remove_from_objective(s, row)
+    side = violated_side(s, row)
+    if side:  # it has crossed its whole range
+        add_to_objective(s, row, side)
+
+
+FAILED, MET, RELAXED = 0, 1, 2
+
+
+@kernel
+def search(s: State, budget: int) -> int:
+    """Change the active set until the open level is MET or optimally RELAXED."""
+    while True:
+        if s.top > s.base:
+            length = aim(s)
+            if not length < 1e150:
+                return FAILED
+            row, side, fraction = first_obstacle(s, length)
+            add_scaled(s.point, fraction, s.step)
+            s.reach = max(s.reach, math.sqrt(dot(s.point, s.point)))
+            if row >= 0:
+                if s.changes >= budget:
+                    s.side[row] = side
+                    return FAILED
+                s.changes += 1
+                if row >= s.first:
+                    add_to_objective(s, row, side)
+                else:
+                    add_to_working_set(s, row, side)
+                continue
+        if not price(s):
+            return MET
+        row, position, stuck = worst_held(s)
+        if row < 0:
+            return FAILED if stuck or not s.force_scale < math.inf else RELAXED
+        if s.changes >= budget:
+            s.side[row] = 0
+            return FAILED
+        s.changes += 1
+        let_go(s, row, position)

@@ -1,0 +1,142 @@
+"""The solver's inner loops, written as LLVM vector code so that they are always vectorised.
+
+Every vector's length is a multiple of LANES and its padding is zero. LLVM splits the vectors
+to fit narrower processors.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+LANES = 8
+_PACK = ir.VectorType(ir.DoubleType(), LANES)
+_FUSE = ("contract",)
+_VECTOR = types.float64[::1]
+# Numba supplies the first parameter, `typing`; kernels pass the others.
+_inlined: Callable[[Any], Callable[..., Any]] = intrinsic
+
+
+def padded(*shape: int) -> np.ndarray:
+    """Zeros whose last axis is rounded up to whole packs, aligned on cache lines."""
+    shape = (*shape[:-1], -(-shape[-1] // LANES) * LANES)
+    size = shape[0] * (shape[1] if len(shape) > 1 else 1)
+    memory = np.zeros(size + LANES)
+    skip = -memory.ctypes.data // 8 % LANES
+    return memory[skip : skip + size].reshape(shape)
+
+
+class _Emitter:
+    """Writes the instructions of one loop over packs."""
+
+    def __init__(self, context: Any, builder: Any) -> None:
+        self.context, self.builder = context, builder
+
+    @contextmanager
+    def packs(self, *vectors: Any) -> Iterator[list[Any]]:
+        """Loop over the first vector's length, giving the address of each vector's pack."""
+        builder = self.builder
+        arrays = [self.context.make_array(_VECTOR)(self.context, builder, v) for v in vectors]
+        starts = [builder.bitcast(array.data, _PACK.as_pointer()) for array in arrays]
+        length = builder.extract_value(arrays[0].shape, 0)
+        with cgutils.for_range(builder, builder.udiv(length, length.type(LANES))) as loop:
+            yield [builder.gep(start, [loop.index]) for start in starts]
+
+    def load(self, address: Any) -> Any:
+        return self.builder.load(address, align=8)
+
+    def store(self, address: Any, pack: Any) -> None:
+        self.builder.store(pack, address, align=8)
+
+    def shuffle(self, pack: Any, lanes: list[int]) -> Any:
+        return self.builder.shuffle_vector(pack, pack, ir.VectorType(ir.IntType(32), LANES)(lanes))
+
+    def spread(self, scalar: Any) -> Any:
+        first = self.builder.insert_element(_PACK(None), scalar, ir.IntType(32)(0))
+        return self.shuffle(first, [0] * LANES)
+
+    def times(self, a: Any, b: Any) -> Any:
+        return self.builder.fmul(a, b, flags=_FUSE)
+
+    def plus(self, a: Any, b: Any) -> Any:
+        return self.builder.fadd(a, b, flags=_FUSE)
+
+    def total(self, pack: Any) -> Any:
+        for half in (4, 2, 1):
+            pack = self.plus(pack, self.shuffle(pack, [lane ^ half for lane in range(LANES)]))
+        return self.builder.extract_element(pack, ir.IntType(32)(0))
+
+
+def _loop(signature: Any, emit: Callable[..., Any]) -> Any:
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        result = emit(_Emitter(context, builder), *arguments)
+        return context.get_dummy_value() if result is None else result
+
+    return signature, generate
+
+
+@_inlined
+def dot(typing: Any, a: Any, b: Any) -> Any:
+    """a · b"""
+
+    def emit(code: _Emitter, a: Any, b: Any) -> Any:
+        sums = cgutils.alloca_once_value(code.builder, _PACK(None))
+        with code.packs(a, b) as (p, q):
+            code.store(sums, code.plus(code.load(sums), code.times(code.load(p), code.load(q))))
+        return code.total(code.load(sums))
+
+    return _loop(types.float64(_VECTOR, _VECTOR), emit)
+
+
+@_inlined
+def add_scaled(typing: Any, a: Any, factor: Any, b: Any) -> Any:
+    """a += factor b"""
+
+    def emit(code: _Emitter, a: Any, factor: Any, b: Any) -> None:
+        factor = code.spread(factor)
+        with code.packs(a, b) as (p, q):
+            code.store(p, code.plus(code.load(p), code.times(factor, code.load(q))))
+
+    return _loop(types.void(_VECTOR, types.float64, _VECTOR), emit)
+
+
+@_inlined
+def set_scaled(typing: Any, a: Any, factor: Any, b: Any) -> Any:
+    """a = factor b"""
+
+    def emit(code: _Emitter, a: Any, factor: Any, b: Any) -> None:
+        factor = code.spread(factor)
+        with code.packs(a, b) as (p, q):
+            code.store(p, code.times(factor, code.load(q)))
+
+    return _loop(types.void(_VECTOR, types.float64, _VECTOR), emit)
+
+
+@_inlined
+def clear(typing: Any, a: Any) -> Any:
+    """a = 0"""
+
+    def emit(code: _Emitter, a: Any) -> None:
+        with code.packs(a) as (p,):
+            code.store(p, _PACK(None))
+
+    return _loop(types.void(_VECTOR), emit)
+
+
+@_inlined
+def rotate(typing: Any, a: Any, b: Any, cos: Any, sin: Any) -> Any:
+    """a, b = cos a + sin b, cos b − sin a"""
+
+    def emit(code: _Emitter, a: Any, b: Any, cos: Any, sin: Any) -> None:
+        cos, sin, minus_sin = (code.spread(v) for v in (cos, sin, code.builder.fneg(sin)))
+        with code.packs(a, b) as (p, q):
+            first, second = code.load(p), code.load(q)
+            code.store(p, code.plus(code.times(cos, first), code.times(sin, second)))
+            code.store(q, code.plus(code.times(cos, second), code.times(minus_sin, first)))
+
+    return _loop(types.void(_VECTOR, _VECTOR, types.float64, types.float64), emit)
