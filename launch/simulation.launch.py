@@ -1,0 +1,70 @@
+"""Runs the controller with a simulated robot and the file's scripted targets.
+
+ros2 launch hnewton_ros simulation.launch.py rviz:=true
+
+It also takes every argument of robot.launch.py.
+"""
+
+from pathlib import Path
+
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from launch import LaunchDescription
+
+HERE = Path(__file__).parent
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument(
+                "hierarchy_file",
+                default_value=str(HERE.parent / "config" / "hrp2kai_reach.yaml"),
+                description="The hierarchy file.",
+            ),
+            DeclareLaunchArgument(
+                "physics",
+                default_value="ideal",
+                choices=["ideal", "mujoco"],
+                description="A robot that is always where it is told to be, or a MuJoCo model.",
+            ),
+            DeclareLaunchArgument(
+                "autostart", default_value="true", description="Configure and activate the node."
+            ),
+            DeclareLaunchArgument(
+                "rviz", default_value="false", description="Start RViz and robot_state_publisher."
+            ),
+            DeclareLaunchArgument(
+                "robot_state_publisher",
+                default_value=LaunchConfiguration("rviz"),
+                description="Start robot_state_publisher.",
+            ),
+            IncludeLaunchDescription(PythonLaunchDescriptionSource(str(HERE / "robot.launch.py"))),
+            OpaqueFunction(function=lambda context: nodes(context.launch_configurations)),
+        ]
+    )
+
+
+def nodes(given: dict[str, str]) -> list[Node]:
+    common = {
+        name: ParameterValue(given[name], value_type=str)
+        for name in ("hierarchy_file", "urdf")
+        if given[name]
+    } | {"use_sim_time": given["use_sim_time"] == "true"}
+    return [
+        Node(
+            package="hnewton_ros",
+            executable=executable,
+            namespace=given["namespace"],
+            parameters=[common | extra],
+            output="screen",
+        )
+        for executable, extra in (
+            ("hnewton_sim_robot", {"physics": given["physics"]}),
+            ("hnewton_targets", {}),
+        )
+    ]
