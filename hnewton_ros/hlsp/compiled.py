@@ -33,12 +33,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _WORDS = 3  # a field is a scalar, or an array's address and up to two dimensions
 # Without Numba's runtime (_nrt) a kernel that allocates does not compile.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return njit(**_OPTIONS | {"no_cpython_wrapper": True})(function)
 
 
 class Structure:
@@ -83,7 +83,7 @@ register_model(_Pointer)(models.OpaqueModel)
 class _Attributes(AttributeTemplate):
     key = _Pointer
 
-    def generic_resolve(self, pointer: _Pointer, name: str) -> Any:
+    def generic_resolve(self, pointer: _Pointer, name: str) -> Any:  # type: ignore[override]
         return _FIELDS[pointer.name].get(name)
 
 
