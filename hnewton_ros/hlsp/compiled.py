@@ -6,8 +6,9 @@ attribute access, and its tuples are copied at every call; both cost more than t
 
 import hashlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_type_hints
+from typing import Annotated, Any, TypeVar, cast, get_type_hints
 
 import numpy as np
 from numba import njit, types
@@ -33,12 +34,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _WORDS = 3  # a field is a scalar, or an array's address and up to two dimensions
 # Without Numba's runtime (_nrt) a kernel that allocates does not compile.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_compile: Any = partial(cast(Any, njit), _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return njit(**_OPTIONS | {"no_cpython_wrapper": True})(function)
+    return _compile(no_cpython_wrapper=True)(function)
 
 
 class Structure:
@@ -149,9 +150,9 @@ def entry_point(
 
     signature = "int64(int64, int64)"
     try:
-        return njit(signature, cache=True, nogil=True, **_OPTIONS)(enter)
+        return _compile(signature, cache=True, nogil=True)(enter)
     except (RuntimeError, OSError):  # no folder can be written: compile at every start
-        return njit(signature, nogil=True, **_OPTIONS)(enter)
+        return _compile(signature, nogil=True)(enter)
 
 
 # Globals, because Numba pickles closure variables into its key and these never pickle alike.
