@@ -14,16 +14,9 @@ LARGEST = 1e9
 class Section(BaseModel):
     """One mapping of the file. The docstring under a field is its entry in the reference."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
-
-
-class SettingError(ValueError):
-    """A value that fits the schema but not the robot. `key` is relative to its section."""
-
-    def __init__(self, key: str, cause: str) -> None:
-        super().__init__(f"{key}: {cause}")
-        self.key = key
-        self.cause = cause
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, use_attribute_docstrings=True, coerce_numbers_to_str=True
+    )
 
 
 def _refuse_boolean(value: Any) -> Any:
@@ -45,6 +38,16 @@ def _normalised(vector: list[float]) -> list[float]:
     return [component / norm for component in vector]
 
 
+def _axis_letters(value: Any) -> str:
+    letters = value if isinstance(value, list) else [value]
+    if any(letter is True for letter in letters):
+        raise ValueError("expected letters; ROS reads a bare y as true, so write 'y' in quotes")
+    text = "".join(map(str, letters)).replace(",", "").replace(" ", "").lower()
+    if not text or set(text) - set("xyz") or len(set(text)) < len(text):
+        raise ValueError("expected some of x, y and z, each once, such as xy")
+    return "".join(sorted(text))
+
+
 _Number = BeforeValidator(_refuse_boolean)
 Real = Annotated[float, Field(allow_inf_nan=False, ge=-LARGEST, le=LARGEST), _Number]
 Positive = Annotated[float, Field(allow_inf_nan=False, gt=0, le=LARGEST), _Number]
@@ -56,3 +59,5 @@ Vector3 = Annotated[list[Real], Field(min_length=3, max_length=3)]
 Bound3 = Annotated[list[Bound], Field(min_length=3, max_length=3)]
 Direction = Annotated[Vector3, AfterValidator(_normalised)]
 Quaternion = Annotated[list[Real], Field(min_length=4, max_length=4), AfterValidator(_normalised)]
+Axes = Annotated[str | list[str], BeforeValidator(_axis_letters)]
+Names = Annotated[list[str], Field(min_length=1)]

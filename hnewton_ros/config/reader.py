@@ -1,0 +1,184 @@
+"""From a YAML file to plain data and the line of each key."""
+
+from __future__ import annotations
+
+import difflib
+import warnings
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
+
+from hnewton_ros.config.source import ConfigError, Source
+from hnewton_ros.errors import unknown
+from hnewton_ros.textfile import read_text
+
+LARGEST_FILE = 256 << 10
+DEEPEST_NESTING = 32
+MOST_VALUES = 100_000
+
+NODE_NAME = "hnewton"
+_PARAMETERS = "ros__parameters"
+_TAG = "tag:yaml.org,2002:"
+# The keys under these are the user's names, in which a dot is only a dot.
+_NAME_MAPS = ("initial_posture", "joints", "limits", "waypoints")
+
+
+def read_file(path: Path) -> tuple[dict[str, Any], Source]:
+    """The file's parameters for this node, without the wrapper lines."""
+    try:
+        text = read_text(path, LARGEST_FILE)
+    except ValueError as error:
+        raise ConfigError(str(path), None, "", str(error)) from None
+    reader = _Reader(Source(str(path), path.absolute().parent))
+    return reader.read(text), reader.source
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self._yaml = YAML(typ="safe", pure=True)
+        self._yaml.max_depth = DEEPEST_NESTING
+        self._values = 0
+
+    def read(self, text: str) -> dict[str, Any]:
+        root = self._compose(text)
+        if not isinstance(root, MappingNode):
+            raise self._error(root, "", "expected the keys robot, hierarchy and tasks")
+        data: dict[str, Any] = {}
+        for section in self._own_sections(root):
+            self._fill(data, section, (), 0)
+        return data
+
+    def _compose(self, text: str) -> Node | None:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                return self._yaml.compose(text)
+        except MarkedYAMLError as error:
+            mark = error.problem_mark or error.context_mark
+            line = mark.line + 1 if mark else None
+            cause = ", ".join(filter(None, [error.context, error.problem]))
+            if type(error).__name__ == "MaxDepthExceededError":
+                cause = f"nested deeper than the limit of {DEEPEST_NESTING}"
+            elif "'\\t'" in cause:
+                cause = "a tab; YAML is indented with spaces"
+            raise ConfigError(self.source.name, line, "", f"not valid YAML: {cause}") from None
+        except (YAMLError, RecursionError, AssertionError) as error:
+            raise ConfigError(self.source.name, None, "", f"not valid YAML: {error}") from None
+
+    def _own_sections(self, root: MappingNode) -> list[Node]:
+        """Of a parameter file's sections, those for every node or for this one."""
+        sections = self._sections(root, "", 0)
+        if not sections:
+            return [root]
+        own = []
+        for name, key, section in sections:
+            node = name.rpartition("/")[2]
+            if node in ("**", "*") or NODE_NAME in node.split("_"):
+                own.append((node, section))
+            elif difflib.get_close_matches(node.casefold(), [NODE_NAME], cutoff=0.75):
+                raise self._error(key, name, f"ROS would ignore this; did you mean '{NODE_NAME}'?")
+        own.sort(key=lambda entry: "*" not in entry[0])
+        exact = [section for node, section in own if "*" in node or node == NODE_NAME]
+        if any(_has_key(section, "hierarchy") for section in exact) or len(exact) == len(sections):
+            return exact
+        renamed = [section for *_, section in sections if _has_key(section, "hierarchy")]
+        if len(renamed) > 1:
+            raise self._error(root, "", "several nodes have a hierarchy; keep one in each file")
+        return exact + (renamed or [sections[0][2]])
+
+    def _sections(self, node: MappingNode, prefix: str, depth: int) -> list[tuple[str, Node, Node]]:
+        found: list[tuple[str, Node, Node]] = []
+        strays, names = [], set()
+        for key, value in node.value:
+            self._count(key, depth)
+            name = f"{prefix}{key.value}"
+            if name in names:
+                raise self._error(key, name, "this key appears twice")
+            names.add(name)
+            if key.value == _PARAMETERS:
+                found.append((prefix.rstrip("/") or "**", node, value))
+            elif difflib.get_close_matches(str(key.value), [_PARAMETERS], cutoff=0.8):
+                raise self._error(key, name, unknown("key", key.value, [_PARAMETERS]))
+            elif isinstance(value, MappingNode) and (
+                inside := self._sections(value, f"{name}/", depth + 1) if depth < 3 else []
+            ):
+                found += [(full, key, section) for full, _, section in inside]
+            else:
+                strays.append(key)
+        if found and strays:
+            cause = f"is outside {_PARAMETERS}; check its indentation"
+            raise self._error(strays[0], str(strays[0].value), cause)
+        return found
+
+    def _fill(self, data: dict[str, Any], node: Node, path: tuple[str, ...], depth: int) -> None:
+        """Add a mapping's entries to `data`, merging sections that dotted keys or anchors share."""
+        if not isinstance(node, MappingNode):
+            raise self._error(node, ".".join(path), "expected keys and values")
+        self._count(node, depth)
+        for key, value in node.value:
+            if key.tag == _TAG + "merge":
+                for base in reversed(value.value) if isinstance(value, SequenceNode) else [value]:
+                    self._fill(data, base, path, depth + 1)
+        seen: dict[tuple[str, ...], Node] = {}
+        for key, value in node.value:
+            if not isinstance(key, ScalarNode):
+                raise self._error(key, ".".join(path), "a key must be a plain name")
+            if key.tag == _TAG + "merge":
+                continue
+            names = tuple([key.value] if _holds_names(path) else key.value.split("."))
+            for earlier, at in seen.items():
+                if names[: len(earlier)] == earlier[: len(names)]:
+                    cause = f"this key appears twice; the first is on line {at.start_mark.line + 1}"
+                    raise self._error(key, ".".join(path + names), cause)
+            seen[names] = key
+            inner = data
+            for end, name in enumerate(names, start=1):
+                self.source.lines[".".join(path + names[:end])] = key.start_mark.line + 1
+                if end < len(names):
+                    if not isinstance(inner.get(name), dict):
+                        inner[name] = {}
+                    inner = inner[name]
+            if not path and isinstance(value, MappingNode) and isinstance(inner.get(name), dict):
+                self._fill(inner[name], value, names, depth + 1)
+            else:
+                inner[name] = self._value(value, path + names, depth + 1)
+
+    def _value(self, node: Node, path: tuple[str, ...], depth: int) -> Any:
+        self._count(node, depth)
+        if isinstance(node, MappingNode):
+            data: dict[str, Any] = {}
+            self._fill(data, node, path, depth)
+            return data
+        if isinstance(node, SequenceNode):
+            for index, item in enumerate(node.value):
+                self.source.lines[".".join([*path, str(index)])] = item.start_mark.line + 1
+            return [self._value(item, path, depth + 1) for item in node.value]
+        if node.tag in (_TAG + "str", _TAG + "timestamp"):
+            return node.value
+        try:
+            return self._yaml.constructor.construct_object(node)
+        except (YAMLError, ValueError, KeyError, IndexError):
+            raise self._error(node, ".".join(path), f"cannot read '{node.value}'") from None
+
+    def _count(self, node: Node, depth: int) -> None:
+        self._values += 1
+        if depth > DEEPEST_NESTING:
+            raise self._error(node, "", f"nested deeper than the limit of {DEEPEST_NESTING}")
+        if self._values > MOST_VALUES:
+            raise self._error(node, "", f"expands to more than the limit of {MOST_VALUES} values")
+
+    def _error(self, node: Node | None, key: str, cause: str) -> ConfigError:
+        line = None if node is None else node.start_mark.line + 1
+        return ConfigError(self.source.name, line, key, cause)
+
+
+def _holds_names(path: tuple[str, ...]) -> bool:
+    return len(path) > 1 and path[-1] in _NAME_MAPS and path[-2] != "tasks"
+
+
+def _has_key(node: Node, name: str) -> bool:
+    return isinstance(node, MappingNode) and any(key.value == name for key, _ in node.value)

@@ -1,0 +1,1 @@
+"""The tick: from a state and targets to a command."""

@@ -1,0 +1,199 @@
+"""One phase's hierarchy, laid out as the solver's rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from hnewton_ros.arrays import Array
+from hnewton_ros.config.phases import Phase
+from hnewton_ros.config.settings import ControlSettings
+from hnewton_ros.control.bfgs import BfgsHessian
+from hnewton_ros.control.implied import Brake
+from hnewton_ros.control.layout import Tier, arrange, looks_ahead
+from hnewton_ros.control.newton import AnalyticHessian, HessianModel, NewtonRows
+from hnewton_ros.errors import SettingError
+from hnewton_ros.hlsp.stacked import StackedSolver
+from hnewton_ros.robot.dynamics import unknown_count
+from hnewton_ros.robot.model import Robot
+from hnewton_ros.robot.state import State
+from hnewton_ros.tasks.base import Context, Role, Rows, Task
+from hnewton_ros.tasks.contact import Contact
+from hnewton_ros.tasks.registry import task_type
+
+
+@dataclass(frozen=True)
+class Level:
+    """One entry of the `hierarchy` list."""
+
+    tasks: list[Task]
+
+    @property
+    def name(self) -> str:
+        return " + ".join(task.name for task in self.tasks)
+
+    @property
+    def rows(self) -> int:
+        return sum(len(task.labels) for task in self.tasks)
+
+
+class Stack:
+    """The tasks of one phase and the solver that they write into.
+
+    `levels` and `tasks` are the user's. `spans` gives the rows, and `tier_of` the solver's level,
+    of every task that is solved, those that the method adds included.
+    """
+
+    _written: list[Task]
+    _reviewers: list[Task]
+    _physical_levels: int
+
+    def __init__(self, phase: Phase, control: ControlSettings, robot: Robot) -> None:
+        self.phase, self._control = phase, control
+        dt = 1 / control.rate
+        self._horizon = control.horizon * looks_ahead(control)
+        self.context = Context(robot, dt, 2 / self._horizon if self._horizon else 1 / dt)
+        self.tasks = self._build_tasks()
+        self.contacts = [task for task in self.tasks.values() if isinstance(task, Contact)]
+        self.levels = [Level([self.tasks[name] for name in level]) for level in phase.levels]
+        self._brake = Brake(self.context, np.arange(robot.nv))
+        tiers = arrange([level.tasks for level in self.levels], control, self.context)
+        self._lay_out([*tiers, Tier([self._brake])])
+
+    def start(self, state: State, previous: Stack | None = None, new_phase: bool = False) -> None:
+        """Begin at `state`. Tasks that `previous` had too keep their targets."""
+        earlier = {}
+        if previous is not None:
+            earlier = {(task.name, type(task)): task for task in previous._written}
+        for task in self._written:
+            afresh = new_phase and task.name in self.phase.retargeted
+            with self._blaming(task.name):
+                task.start(state, None if afresh else earlier.get((task.name, type(task))))
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop the warm start and the multipliers."""
+        self.solver.reset()
+        for rows in self.newton.values():
+            rows.switch_off()
+
+    def solve(self, state: State, braking: bool = False) -> Array | None:
+        """This tick's accelerations, or None if the budget did not reach the physical levels."""
+        solver, budget = self.solver, self._control.max_iterations
+        for task in self._written:
+            task.write(state)
+        if braking:
+            self._write_brake(state)
+        for rows in self.newton.values():
+            if rows.on:
+                rows.write(state)
+        solver.solve(budget)
+        self.iterations = solver.iterations
+        if not solver.usable:
+            raise FloatingPointError(f"the task '{self._unusable_task()}' gave a NaN or infinity")
+        if late := self._observe():
+            for rows in late:
+                rows.write(state)
+            solver.solve(max(budget - self.iterations, 1))
+            self.iterations += solver.iterations
+        if braking:
+            self._brake.rows.lower[:], self._brake.rows.upper[:] = -np.inf, np.inf
+        if solver.finished_levels < self._physical_levels:
+            return None
+        for task in self._reviewers:
+            task.solved(solver.x)
+        return solver.x[: len(state.v)]
+
+    def rehearse(self, state: State) -> None:
+        """Run every code path once, so that no kernel is left to compile during motion."""
+        self.start(state)
+        self.solve(state)
+        for rows in self.newton.values():
+            rows.rehearse(state)
+        self.solve(state, braking=True)
+
+    def _observe(self) -> list[NewtonRows]:
+        """Pass on the multipliers. Return the levels whose rows cannot wait for the next tick."""
+        residuals, finished = self.solver.residuals.tolist(), self.solver.finished_levels
+        return [
+            rows
+            for level, rows in self.newton.items()
+            if level < finished and (rows.on or residuals[level] > rows.MET) and rows.observe()
+        ]
+
+    def _write_brake(self, state: State) -> None:
+        self.solver.lower[self._soft], self.solver.upper[self._soft] = -np.inf, np.inf
+        self._brake.write(state)
+        for rows in self.newton.values():
+            rows.switch_off()
+
+    def _unusable_task(self) -> str:
+        for task in self._written:
+            matrix, lower, upper = task.rows
+            if not (np.isfinite(matrix).all() and (lower <= upper).all()):
+                return task.name
+        return "?"
+
+    @contextmanager
+    def _blaming(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except SettingError as error:
+            if name not in self.phase.tasks:
+                raise self.phase.source.error("control.rate", error.cause) from None
+            raise self.phase.error(name, error) from None
+
+    def _build_tasks(self) -> dict[str, Task]:
+        names = [name for level in self.phase.levels for name in level]
+        built = {}
+        # Contacts come first: they add the unknowns that the other tasks refer to.
+        for name in sorted(names, key=lambda name: self.phase.tasks[name].type != "contact"):
+            settings = self.phase.tasks[name]
+            with self._blaming(name):
+                built[name] = task = task_type(settings.type)(name, settings, self.context)
+            if isinstance(task, Contact):
+                self.context.contacts.append(task.forces)
+        return {name: built[name] for name in names}
+
+    def _lay_out(self, tiers: list[Tier]) -> None:
+        nv = self.context.robot.nv
+        unknowns = unknown_count(self.context.robot, self.context.contacts)
+        sizes = [sum(len(task.labels) for task in tier.tasks) + nv * tier.newton for tier in tiers]
+        self.solver = solver = StackedSolver(unknowns, sizes)
+        self.iterations = 0
+        self.spans: dict[Task, slice] = {}
+        self.tier_of: dict[Task, int] = {}
+        self.newton: dict[int, NewtonRows] = {}
+        self._soft = np.ones(sum(sizes), dtype=bool)
+        self._physical_levels = 0
+        for level, tier in enumerate(tiers):
+            first = row = sum(sizes[:level])
+            for task in tier.tasks:
+                self.spans[task] = span = slice(row, row := row + len(task.labels))
+                self.tier_of[task] = level
+                with self._blaming(task.name):
+                    task.bind(Rows(solver.matrix[span], solver.lower[span], solver.upper[span]))
+                if task.role is Role.PHYSICAL:
+                    self._soft[span], self._physical_levels = False, level + 1
+            if tier.newton:
+                model, own = self._hessian_model(), slice(first, row)
+                self.newton[level] = NewtonRows(
+                    solver, level, own, model, self.context, self._horizon
+                )
+        # A task that the method leaves out still reports its error.
+        unsolved = [task for task in self.tasks.values() if task not in self.spans]
+        for task in unsolved:
+            count = len(task.labels)
+            task.bind(Rows(np.zeros((count, unknowns)), np.zeros(count), np.zeros(count)))
+        self._written = [task for task in [*self.spans, *unsolved] if task is not self._brake]
+        self._reviewers = [task for task in self._written if type(task).solved is not Task.solved]
+
+    def _hessian_model(self) -> HessianModel:
+        """For the level last laid out."""
+        curved = [(task, span) for task, span in self.spans.items() if task.curved]
+        if self._control.method == "newton" and all(task.has_hessian for task, _ in curved):
+            return AnalyticHessian(curved, self.context)
+        return BfgsHessian(curved, self.solver.matrix, self.context.dt)

@@ -1,0 +1,28 @@
+"""What is raised for a bad setting before its file and line are known."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+_MOST_LISTED = 12
+
+
+class SettingError(ValueError):
+    """A value that fits the schema but not the robot. `key` is relative to its section."""
+
+    def __init__(self, key: str, cause: str) -> None:
+        super().__init__(f"{key}: {cause}" if key else cause)
+        self.key = key
+        self.cause = cause
+
+
+def unknown(kind: str, name: str, valid: Iterable[str]) -> str:
+    """Say that `name` is no `kind`, and offer the nearest valid one or else the choice."""
+    by_folded = {option.casefold(): option for option in valid}
+    nearest = difflib.get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0.5)
+    if nearest:
+        return f"unknown {kind} '{name}'; did you mean '{by_folded[nearest[0]]}'?"
+    options = list(by_folded.values())
+    more = ", ..." if len(options) > _MOST_LISTED else ""
+    return f"unknown {kind} '{name}'; valid: {', '.join(options[:_MOST_LISTED]) or 'none'}{more}"

@@ -1,0 +1,1 @@
+"""From a URDF to kinematics, Hessians and collision shapes."""

@@ -1,0 +1,109 @@
+"""The moving joints of a URDF, and a form of it in which each is one plain number."""
+
+from __future__ import annotations
+
+import math
+import xml.etree.ElementTree as ET
+from dataclasses import dataclass, replace
+
+from hnewton_ros.errors import unknown
+from hnewton_ros.robot.urdf import Description
+
+_SUPPORTED = ("revolute", "continuous", "prismatic", "fixed")
+
+
+@dataclass(frozen=True)
+class Joint:
+    """A moving joint. With a `leader`, its position is `multiplier` × the leader's + `offset`."""
+
+    name: str
+    lower: float
+    upper: float
+    velocity: float
+    effort: float
+    continuous: bool
+    leader: str | None = None
+    multiplier: float = 1.0
+    offset: float = 0.0
+
+
+def read_joints(description: Description) -> dict[str, Joint]:
+    """The moving joints in the file's order. Chains of mimic joints lead to their first leader."""
+    joints = {}
+    for element in description.tree().findall("joint"):
+        name, kind = element.get("name", ""), element.get("type", "")
+        if kind in ("floating", "planar"):
+            raise description.error(
+                f"joint '{name}' is {kind}; remove it and set robot.floating_base, "
+                "or write it as prismatic and continuous joints"
+            )
+        if kind not in _SUPPORTED:
+            raise description.error(f"joint '{name}': {unknown('type', kind, _SUPPORTED)}")
+        if kind != "fixed":
+            try:
+                joints[name] = _read_joint(element)
+            except ValueError as error:
+                raise description.error(f"joint '{name}': {error}") from None
+    return {name: _follow_chain(joint, joints, description) for name, joint in joints.items()}
+
+
+def plain_xml(description: Description) -> str:
+    """The URDF with continuous joints made revolute, and limits and mimics left to `Joint`.
+
+    An angle that keeps counting past 2π is what makes commands free of jumps.
+    """
+    root = description.tree()
+    for element in root.findall("joint"):
+        if element.get("type") == "continuous":
+            element.set("type", "revolute")
+        for tag in ("limit", "mimic", "safety_controller"):
+            for child in element.findall(tag):
+                element.remove(child)
+        ET.SubElement(element, "limit", lower="-1", upper="1", velocity="1", effort="1")
+    return ET.tostring(root, encoding="unicode")
+
+
+def _read_joint(element: ET.Element) -> Joint:
+    limit, mimic = element.find("limit"), element.find("mimic")
+    continuous = element.get("type") == "continuous"
+    return Joint(
+        name=element.get("name", ""),
+        lower=-math.inf if continuous else _number(limit, "lower", 0.0),
+        upper=math.inf if continuous else _number(limit, "upper", 0.0),
+        velocity=_number(limit, "velocity", 0.0),
+        effort=_number(limit, "effort", 0.0),
+        continuous=continuous,
+        leader=None if mimic is None else mimic.get("joint", ""),
+        multiplier=_number(mimic, "multiplier", 1.0),
+        offset=_number(mimic, "offset", 0.0),
+    )
+
+
+def _number(element: ET.Element | None, attribute: str, default: float) -> float:
+    text = None if element is None else element.get(attribute)
+    try:
+        value = default if text is None else float(text)
+    except ValueError:
+        value = math.nan
+    if math.isnan(value):
+        raise ValueError(f"{attribute}='{text}' is not a number")
+    return value
+
+
+def _follow_chain(joint: Joint, joints: dict[str, Joint], description: Description) -> Joint:
+    for _ in joints:
+        if joint.leader is None:
+            return joint
+        if joint.leader not in joints:
+            cause = unknown("moving joint", joint.leader, joints)
+            raise description.error(f"joint '{joint.name}' mimics an {cause}")
+        leader = joints[joint.leader]
+        if leader.leader is None:
+            return joint
+        joint = replace(
+            joint,
+            leader=leader.leader,
+            multiplier=joint.multiplier * leader.multiplier,
+            offset=joint.multiplier * leader.offset + joint.offset,
+        )
+    raise description.error(f"joint '{joint.name}' is in a circle of mimic joints")

@@ -1,0 +1,44 @@
+"""The `robot` section."""
+
+from __future__ import annotations
+
+from hnewton_ros.schema import Bound, Positive, Quaternion, Real, Section, Vector3
+
+
+class LimitSettings(Section):
+    """Replaces one joint's limits from the URDF."""
+
+    lower: Bound | None = None
+    """Lowest position (rad or m)."""
+    upper: Bound | None = None
+    """Highest position."""
+    velocity: Positive | None = None
+    """Highest speed."""
+    effort: Positive | None = None
+    """Highest torque or force."""
+
+
+class RobotSettings(Section):
+    """The robot's model and where it starts."""
+
+    urdf: str | None = None
+    """URDF or xacro: relative to this file, absolute, or `package://`. Only the node can do
+    without, by taking `/robot_description`."""
+    floating_base: bool = False
+    """Whether the root link moves freely."""
+    initial_posture: dict[str, Real] = {}
+    """Joint name to position, used where no measured state exists. Other joints start at zero,
+    or at their nearest limit."""
+    base_position: Vector3 | None = None
+    """Where a floating base starts. By default it is at the origin, raised so that its flat and
+    point contacts stand on z = 0."""
+    base_orientation: Quaternion = [0.0, 0.0, 0.0, 1.0]
+    """How a floating base starts, as x, y, z, w."""
+    base_linear_speed: Positive = 1.0
+    """A floating base's speed limit along each of its axes (m/s)."""
+    base_angular_speed: Positive = 2.0
+    """A floating base's speed limit about each of its axes (rad/s)."""
+    locked_joints: list[str] = []
+    """Joints that stay at their initial position and are not commanded."""
+    limits: dict[str, LimitSettings] = {}
+    """Joint name to limits that replace the URDF's."""

@@ -1,0 +1,86 @@
+"""A robot's state, and the frames read from it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+
+from hnewton_ros.arrays import Array
+from hnewton_ros.errors import SettingError, unknown
+from hnewton_ros.robot.model import Robot
+
+_WORLD_ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
+
+
+class State:
+    """(q, v) at `time`, with Pinocchio's kinematic passes done once for all tasks."""
+
+    def __init__(self, robot: Robot, q: Array) -> None:
+        self.robot = robot
+        self.model = robot.model
+        self.data = robot.model.createData()
+        self.time = 0.0
+        self._no_acceleration = np.zeros(robot.nv)
+        self.update(q, np.zeros(robot.nv))
+
+    def update(self, q: Array, v: Array) -> None:
+        """Take q and v, which are never changed afterwards."""
+        self.q, self.v = q, v
+        # With no joint acceleration, every acceleration in `data` is a drift term J̇ v.
+        pin.forwardKinematics(self.model, self.data, q, v, self._no_acceleration)
+        pin.computeJointJacobians(self.model, self.data)
+        self._com_terms: tuple[Array, Array, Array] | None = None
+
+    @property
+    def com(self) -> Array:
+        return self.com_terms()[0]
+
+    def com_terms(self) -> tuple[Array, Array, Array]:
+        """The centre of mass, its Jacobian and its drift."""
+        if self._com_terms is None:
+            model, data = self.model, self.data
+            jacobian = pin.jacobianCenterOfMass(model, data, False)
+            pin.centerOfMass(model, data, pin.KinematicLevel.ACCELERATION, False)
+            self._com_terms = data.com[0].copy(), jacobian.reshape(3, -1), data.acom[0].copy()
+        return self._com_terms
+
+    def pose(self, frame: str) -> Array:
+        """The 4 × 4 transform world_from_frame."""
+        return Frame(self.robot, frame).pose(self)
+
+
+class Frame:
+    """A frame of the robot, moved by `offset` in its own axes. `key` is the setting to blame."""
+
+    def __init__(
+        self, robot: Robot, name: str, offset: Sequence[float] = (0, 0, 0), key: str = "frame"
+    ) -> None:
+        model = robot.model
+        if name in robot.frame_names:
+            frame = model.frames[model.getFrameId(name, pin.FrameType.BODY)]
+        elif name != "universe" and model.existFrame(name):
+            frame = model.frames[model.getFrameId(name)]
+        else:
+            raise SettingError(key, unknown("frame", name, robot.frame_names))
+        self.name = name
+        self.joint: int = frame.parentJoint
+        self.placement: Any = frame.placement * pin.SE3(np.eye(3), np.array(offset, dtype=float))
+
+    def pose(self, state: State) -> Array:
+        """The 4 × 4 transform world_from_frame."""
+        return (state.data.oMi[self.joint] * self.placement).homogeneous
+
+    def jacobian(self, state: State) -> Array:
+        """Linear then angular velocity, in world axes, for each degree of freedom."""
+        return pin.getFrameJacobian(
+            state.model, state.data, self.joint, self.placement, _WORLD_ALIGNED
+        ).reshape(6, -1)
+
+    def drift(self, state: State) -> Array:
+        """J̇ v: linear then angular acceleration, in world axes, if no joint accelerates."""
+        return pin.getFrameClassicalAcceleration(
+            state.model, state.data, self.joint, self.placement, _WORLD_ALIGNED
+        ).vector

@@ -1,0 +1,68 @@
+"""A task's `target` section."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from pydantic import Field, model_validator
+
+from hnewton_ros.schema import NonNegative, Positive, Quaternion, Real, Section, Vector3
+
+
+class Goal(Section):
+    """The values that a target or a waypoint may give."""
+
+    position: Vector3 | None = None
+    """x, y, z (m)."""
+    orientation: Quaternion | None = None
+    """A quaternion x, y, z, w; it is normalised."""
+    joints: dict[str, Real] | None = None
+    """Joint name to position (to torque, for a `torque` task)."""
+
+
+class Waypoint(Goal):
+    """One stop of a scripted path. What it leaves out stays as at the stop before."""
+
+    time: NonNegative
+    """When the path is here (s)."""
+
+
+class PathSettings(Section):
+    """A path that rests at each waypoint and moves between them with least jerk."""
+
+    waypoints: dict[str, Waypoint] = {}
+    """Any name to a waypoint; their times give the order."""
+    period: Positive | None = None
+    """If given, the path leads from its last waypoint back to its first, and repeats with this
+    period (s)."""
+
+    @model_validator(mode="after")
+    def _check_times(self) -> PathSettings:
+        times = sorted(waypoint.time for waypoint in self.waypoints.values())
+        if len(set(times)) < len(times):
+            raise ValueError("two waypoints have the same time")
+        if self.period and not (times and self.period > times[-1] - times[0]):
+            raise ValueError("period needs waypoints, and must be longer than their span in time")
+        return self
+
+
+class TargetSettings(PathSettings, Goal):
+    """Where a task should go. What is not given holds its initial value.
+
+    Waypoint times count from the start of the phase that gives them.
+    """
+
+    frame: str | None = None
+    """A frame of the robot in which the values are given, read once when the target starts."""
+    offset: Vector3 | None = None
+    """Added to every position, in the world's axes (or those of `relative_to`)."""
+    average: Annotated[NonNegative, Field(le=60)] = 0.0
+    """The length of a moving average over the target (s)."""
+    topic: str | None = None
+    """The topic that the node listens to, instead of `~/target/TASK`."""
+
+    @model_validator(mode="after")
+    def _check_sources(self) -> TargetSettings:
+        if self.waypoints and (self.position or self.orientation or self.joints):
+            raise ValueError("give either waypoints or a fixed value, not both")
+        return self

@@ -1,0 +1,80 @@
+"""One target value over time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hnewton_ros.arrays import Array
+from hnewton_ros.targets.path import Path
+
+
+class Signal:
+    """A position, quaternion or set of joint values, as `value`, `velocity` and `acceleration`.
+
+    The arrays are replaced and never changed in place. In what is given, NaN means "as before".
+    """
+
+    def __init__(
+        self, current: Array, window: int, offset: Array | float = 0.0, quaternion: bool = False
+    ) -> None:
+        self._window, self._offset, self._quaternion = window, offset, quaternion
+        self._still = np.zeros_like(current)
+        self.hold(current)
+
+    def hold(self, current: Array) -> None:
+        """Stay at `current` from now on."""
+        self.value = self._raw = np.array(current)
+        self.velocity = self.acceleration = self._still
+        self.holding = True
+        self._path: Path | None = None
+        self._feed_forward = self._still, self._still
+        if self._window > 1:
+            self._sum = np.array([self.value, self._still, self._still])
+            self._history = np.tile(self._sum, (self._window, 1, 1))
+            self._sum *= self._window
+            self._slot = 0
+
+    def set(
+        self, value: Array, velocity: Array | None = None, acceleration: Array | None = None
+    ) -> None:
+        """Go to `value`, with a feed-forward if one is given."""
+        value = np.where(np.isnan(value), self._raw, value + self._offset)
+        self._raw = -value if self._quaternion and value @ self.value < 0 else value
+        self._feed_forward = (
+            self._still if velocity is None else velocity,
+            self._still if acceleration is None else acceleration,
+        )
+        self._path, self.holding = None, False
+
+    def follow(
+        self, waypoints: Sequence[tuple[float, Array]], period: float | None, now: float
+    ) -> None:
+        """Follow waypoints whose times count from `now`."""
+        shifted = [(time, value + self._offset) for time, value in waypoints]
+        self._path = Path(self.value, shifted, period, self._quaternion)
+        self._path_start, self.holding = now, False
+
+    @property
+    def moving(self) -> bool:
+        """False if the velocity and the acceleration are certainly zero."""
+        return self.velocity is not self._still or self.acceleration is not self._still
+
+    def advance(self, now: float) -> None:
+        """Move on by one tick."""
+        if self._path is None:
+            value, (velocity, acceleration) = self._raw, self._feed_forward
+        else:
+            value, velocity, acceleration = self._path.at(now - self._path_start)
+            self._raw = value
+        if self._window > 1:
+            if self._quaternion and value @ self.value < 0:
+                value, velocity, acceleration = -value, -velocity, -acceleration
+            slot = self._history[self._slot]
+            self._sum -= slot
+            slot[0], slot[1], slot[2] = value, velocity, acceleration
+            self._sum += slot
+            self._slot = (self._slot + 1) % self._window
+            value, velocity, acceleration = self._sum / self._window
+        self.value, self.velocity, self.acceleration = value, velocity, acceleration

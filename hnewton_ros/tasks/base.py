@@ -1,0 +1,166 @@
+"""What every task is: settings in, rows of the problem out."""
+
+from __future__ import annotations
+
+import enum
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from hnewton_ros.arrays import Array
+from hnewton_ros.errors import SettingError
+from hnewton_ros.robot.curvature import Curvature
+from hnewton_ros.robot.dynamics import Dynamics, ForceModel
+from hnewton_ros.robot.model import Robot
+from hnewton_ros.robot.state import State
+from hnewton_ros.schema import Positive, Section
+from hnewton_ros.targets.target import Target, Values
+
+
+class Role(enum.Enum):
+    """What a task is for. Smoothing, braking and the weighted method treat each differently."""
+
+    PHYSICAL = "what the robot cannot do, or must never"
+    BOUND = "a region to stay in"
+    MOTION = "a target to move to"
+    PREFERENCE = "what to do with the freedom that is left"
+
+
+class Rows(NamedTuple):
+    """A task's share of the problem: lower ≤ matrix @ [a, γ] ≤ upper.
+
+    They keep what was last written, and start with a zero matrix and infinite bounds.
+    """
+
+    matrix: Array
+    lower: Array
+    upper: Array
+
+
+@dataclass
+class Context:
+    """What the tasks of one hierarchy are built for. `decay` is how fast damping stops (1/s)."""
+
+    robot: Robot
+    dt: float
+    decay: float
+    contacts: list[ForceModel] = field(default_factory=list)
+
+    @cached_property
+    def dynamics(self) -> Dynamics:
+        return Dynamics(self.robot, self.contacts)
+
+    @property
+    def uses_dynamics(self) -> bool:
+        return "dynamics" in vars(self)
+
+
+class TaskSettings(Section):
+    """The keys of every task."""
+
+    type: str
+    """The kind of task."""
+    weight: Positive | list[Positive] = 1.0
+    """Multiplies the task's squared residual against others on its level: one number, or one
+    for each row."""
+
+
+class Task:
+    """Rows over the accelerations a = (v⁺ − v)/Δt and the contact-force coefficients γ.
+
+    A subclass sets `labels` (one for each row) when it is built, and `error` in `write`.
+    """
+
+    Settings: ClassVar[type[TaskSettings]] = TaskSettings
+    role = Role.MOTION
+    unit = ""
+    """The unit of `error`."""
+    curved = False
+    """Whether the rows linearise a non-linear function of q."""
+    has_hessian = True
+    """If not, the levels that need this task's Hessian use BFGS."""
+    labels: list[str]
+    target: Target | None = None
+    error = 0.0
+    emphasis = 1.0
+    """Multiplies `weight`; the weighted method sets it."""
+    margin: float | None = None
+    """For an inequality, the least room left to a bound; negative if one is broken."""
+
+    def __init__(self, name: str, settings: Any, context: Context) -> None:
+        self.name, self.settings, self.context = name, settings, context
+        self.dofs: Array = np.arange(context.robot.nv)
+        """The degrees of freedom that the task may move."""
+
+    def bind(self, rows: Rows) -> None:
+        """Take the rows to fill, and write what never changes."""
+        self.rows = rows
+        weight = self.settings.weight
+        if isinstance(weight, list) and len(weight) != len(self.labels):
+            cause = f"needs one number, or one for each of the {len(self.labels)} rows"
+            raise SettingError("weight", cause)
+        self.scale: Array = np.sqrt(np.full(len(self.labels), self.emphasis) * weight)
+
+    def start(self, state: State, previous: Task | None = None) -> None:
+        """Begin at `state`, carrying on from `previous` if that was this task before a change."""
+        if self.target is None:
+            return
+        if previous and previous.target and self._continues(previous):
+            self.target.signals = previous.target.signals
+        else:
+            self.target.start(state, self.current(state))
+
+    def _continues(self, previous: Task) -> bool:
+        assert self.target and previous.target
+        return self.target.continues(previous.target) and all(
+            getattr(self.settings, key, None) == getattr(previous.settings, key, None)
+            for key in ("type", "frame", "offset")
+        )
+
+    def hold(self, state: State, only_if_holding: bool = False) -> None:
+        """Make the task's present value its target."""
+        if self.target is not None:
+            for channel, value in self.current(state).items():
+                signal = self.target.signals[channel]
+                if signal.holding or not only_if_holding:
+                    signal.hold(value)
+
+    def current(self, state: State) -> Values:
+        """The target that the task would meet exactly at `state`, by channel."""
+        return {}
+
+    def write(self, state: State) -> None:
+        """Fill `rows` for this tick."""
+        raise NotImplementedError
+
+    def solved(self, x: Array) -> None:
+        """See the tick's solution; a task on forces learns its error only here."""
+
+    def speed(self, state: State) -> float:
+        """How fast the task's value changes."""
+        rates = self.rows.matrix[:, : len(state.v)] @ state.v / self.scale
+        return float(np.linalg.norm(rates))
+
+    def add_curvature(self, state: State, multipliers: Array, curvature: Curvature) -> None:
+        """Add Σ multipliers[d] ∇²f_d for the rows last written."""
+
+    def describe(self, row: int, side: int) -> str:
+        """Name an active row for a person. `side` is -1 at the lower bound, 1 at the upper."""
+        bound = {-1: " lower", 1: " upper"}.get(side)
+        return f"{self.name} ({self.labels[row]}{bound})" if bound else self.name
+
+
+class UnitRowTask(Task):
+    """A task each of whose rows is one unknown, given by `columns`."""
+
+    columns: Array
+
+    def bind(self, rows: Rows) -> None:
+        super().bind(rows)
+        rows.matrix[np.arange(len(self.columns)), self.columns] = self.scale
+
+    def write_equal(self, values: Array | float) -> None:
+        np.multiply(values, self.scale, out=self.rows.lower)
+        self.rows.upper[:] = self.rows.lower

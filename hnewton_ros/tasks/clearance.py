@@ -1,0 +1,86 @@
+"""What the tasks that keep bodies apart share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import model_validator
+
+from hnewton_ros.arrays import Array
+from hnewton_ros.errors import SettingError, unknown
+from hnewton_ros.robot.capsules import Capsule, link_capsules
+from hnewton_ros.robot.curvature import Curvature
+from hnewton_ros.robot.distances import Distances
+from hnewton_ros.robot.model import Robot
+from hnewton_ros.robot.state import State
+from hnewton_ros.schema import NonNegative, Positive
+from hnewton_ros.tasks.base import Role
+from hnewton_ros.tasks.kinematic import GainSettings, KinematicTask, Measurement
+
+# Bodies that overlap are parted as if by at most this much (m), which bounds their speed.
+_DEEPEST = 0.02
+
+
+class ClearanceSettings(GainSettings):
+    """The keys of a task that keeps bodies apart."""
+
+    distance: NonNegative = 0.01
+    """The least distance between two bodies (m)."""
+    influence: Positive = 0.3
+    """Bodies further apart than this are left out of the problem (m)."""
+
+    @model_validator(mode="after")
+    def _check_influence(self) -> ClearanceSettings:
+        if self.influence <= self.distance:
+            raise ValueError(f"influence ({self.influence:g}) must be greater than distance")
+        return self
+
+
+class ClearanceTask(KinematicTask):
+    """One row for each pair of capsules: their distance nears its least by the PD law at most."""
+
+    role = Role.PHYSICAL
+    unit = "m"
+
+    def set_pairs(self, capsules: list[Capsule], pairs: list[tuple[int, int]]) -> None:
+        self.distances = Distances(self.context.robot, capsules, pairs, self.settings.influence)
+        self.labels = [
+            " and ".join(filter(None, (capsules[index].link for index in pair))) for pair in pairs
+        ]
+        self._unbounded = np.full(len(pairs), np.inf)
+
+    def measure(self, state: State) -> Measurement:
+        distances = self.distances
+        distances.update(state)
+        error = np.minimum(self.settings.distance - distances.value, _DEEPEST)
+        error[distances.value > self.settings.influence] = -np.inf
+        return Measurement(error, distances.jacobian, distances.drift, self._unbounded)
+
+    def write(self, state: State) -> None:
+        super().write(state)
+        self.margin = float(self.distances.value.min(initial=np.inf)) - self.settings.distance
+        self.error = max(-self.margin, 0.0)
+
+    def add_hessian(self, multipliers: Array, curvature: Curvature) -> None:
+        near = self.distances.value <= self.settings.influence
+        self.distances.add_curvature(multipliers * near, curvature)
+
+    def describe(self, row: int, side: int) -> str:
+        return f"{self.name} ({self.labels[row]})"
+
+
+def capsules_of(robot: Robot, links: Sequence[str] | None, key: str) -> list[Capsule]:
+    """The capsules of `links` (or all). `key` is the setting to blame."""
+    for link in links or ():
+        if link not in robot.frame_names:
+            raise SettingError(key, unknown("link", link, robot.frame_names))
+    try:
+        capsules = link_capsules(robot, links)
+    except SettingError as error:
+        raise SettingError(key, error.cause) from None
+    if bare := sorted(set(links or ()) - {capsule.link for capsule in capsules}):
+        raise SettingError(key, f"the URDF has no <collision> shape for {', '.join(bare)}")
+    if not capsules:
+        raise SettingError(key, "the URDF has no <collision> shapes")
+    return capsules

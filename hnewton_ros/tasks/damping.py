@@ -1,0 +1,35 @@
+"""The `damping` task."""
+
+from __future__ import annotations
+
+import math
+
+from hnewton_ros.robot.state import State
+from hnewton_ros.schema import Names
+from hnewton_ros.tasks.base import Context, Role, TaskSettings, UnitRowTask
+
+
+class DampingSettings(TaskSettings):
+    joints: Names | None = None
+    """The joints to damp; by default all, and a floating base."""
+
+
+class Damping(UnitRowTask):
+    """Brings joints to rest: a = −(2 / `control.horizon`) v, or v⁺ = 0 with no horizon."""
+
+    Settings = DampingSettings
+    role = Role.PREFERENCE
+    unit = "rad/s"
+
+    def __init__(self, name: str, settings: DampingSettings, context: Context) -> None:
+        super().__init__(name, settings, context)
+        robot = context.robot
+        if settings.joints:
+            self.dofs = robot.dofs[robot.joint_indices(settings.joints, "joints")]
+        self.columns = self.dofs
+        self.labels = [robot.dof_names[dof] for dof in self.dofs]
+
+    def write(self, state: State) -> None:
+        v = state.v[self.columns]
+        self.write_equal(-self.context.decay * v)
+        self.error = math.sqrt(v @ v)

@@ -1,0 +1,58 @@
+"""The `dynamics` task."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from hnewton_ros.arrays import Array
+from hnewton_ros.errors import SettingError
+from hnewton_ros.robot.model import BASE_DOFS
+from hnewton_ros.robot.state import State
+from hnewton_ros.tasks.base import Context, Role, Task, TaskSettings
+
+
+class DynamicsSettings(TaskSettings):
+    unactuated: list[str] = []
+    """Joints without a motor. Their torque is zero, and their command is the predicted motion."""
+
+
+class EquationOfMotion(Task):
+    """M a + N − J_cᵀ G γ = Sᵀ τ: no torque on a floating base, and effort limits on the joints."""
+
+    Settings = DynamicsSettings
+    role = Role.PHYSICAL
+    unit = "N or N·m"
+
+    def __init__(self, name: str, settings: DynamicsSettings, context: Context) -> None:
+        super().__init__(name, settings, context)
+        robot, self._dynamics = context.robot, context.dynamics
+        passive = robot.joint_indices(settings.unactuated, "unactuated")
+        powerless = np.setdiff1d(np.flatnonzero(~(robot.max_effort > 0)), passive)
+        if len(powerless):
+            names = ", ".join(robot.joint_names[joint] for joint in powerless)
+            raise SettingError(
+                "type", f"the URDF gives no effort limit for {names}; set robot.limits.JOINT.effort"
+            )
+        effort = robot.max_effort.copy()
+        effort[passive] = 0.0
+        self._limits = np.concatenate([np.zeros(6 * robot.floating_base), effort]) / robot.mass
+        self.labels = BASE_DOFS * robot.floating_base + robot.joint_names
+
+    def write(self, state: State) -> None:
+        matrix, bias = self._dynamics.torque_terms(state)
+        np.multiply(matrix, self.scale[:, None], out=self.rows.matrix)
+        np.multiply(-self._limits - bias, self.scale, out=self.rows.lower)
+        np.multiply(self._limits - bias, self.scale, out=self.rows.upper)
+
+    def solved(self, x: Array) -> None:
+        matrix, lower, upper = self.rows
+        values = matrix @ x
+        excess = np.maximum(np.maximum(lower - values, values - upper), 0.0) / self.scale
+        self.error = self.context.robot.mass * math.sqrt(excess @ excess)
+
+    def describe(self, row: int, side: int) -> str:
+        if self._limits[row]:
+            return f"{self.labels[row]} (torque limit)"
+        return self.name if self.labels[row] in BASE_DOFS else f"{self.labels[row]} (no motor)"

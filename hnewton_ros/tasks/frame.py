@@ -1,0 +1,160 @@
+"""What the tasks on one frame of the robot share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+
+from hnewton_ros.arrays import Array, skew
+from hnewton_ros.robot.curvature import Curvature
+from hnewton_ros.robot.model import Robot
+from hnewton_ros.robot.rotations import Rotation, matrix_of, quaternion_of, turn_between
+from hnewton_ros.robot.state import Frame, State
+from hnewton_ros.robot.vectors import Vector
+from hnewton_ros.schema import Vector3
+from hnewton_ros.targets.settings import TargetSettings
+from hnewton_ros.targets.signal import Signal
+from hnewton_ros.targets.target import Target, Values
+from hnewton_ros.tasks.base import Context
+from hnewton_ros.tasks.kinematic import GainSettings, KinematicTask, Measurement
+
+
+class FrameSettings(GainSettings):
+    """The keys of every task on a frame."""
+
+    frame: str
+    """A link or joint of the URDF."""
+    offset: Vector3 = [0.0, 0.0, 0.0]
+    """A tool point: where the task's point is in `frame`."""
+
+    def own_frame(self, robot: Robot) -> Frame:
+        return Frame(robot, self.frame, self.offset)
+
+
+class RelativeSettings(GainSettings):
+    """The keys of every task that may be stated in a moving frame."""
+
+    relative_to: str | None = None
+    """A frame of the robot in which the task and its target are stated, instead of the world."""
+
+    def reference(self, robot: Robot) -> Frame | None:
+        return Frame(robot, self.relative_to, key="relative_to") if self.relative_to else None
+
+
+class TargetedSettings(GainSettings):
+    """The keys of every task with a target."""
+
+    target: TargetSettings = TargetSettings()
+    """Where to go; by default the task holds its initial value."""
+
+
+class Part:
+    """Some of x, y and z of a position or an orientation, driven to a signal."""
+
+    channel: str
+
+    def __init__(self, quantity: Vector | Rotation, axes: Any) -> None:
+        self.quantity = quantity
+        self.axes = ["xyz".index(letter) for letter in axes]
+        # Any subset of three is evenly spaced, and a slice is cheaper than a list.
+        first, last = self.axes[0], self.axes[-1]
+        self._rows = slice(first, last + 1, 2 if self.axes == [0, 2] else 1)
+
+    def current(self, state: State) -> Array:
+        self.quantity.update(state)
+        return self.quantity.value
+
+    def measure(self, state: State, signal: Signal) -> Measurement:
+        quantity, rows = self.quantity, self._rows
+        quantity.update(state)
+        terms = self._error(signal)[rows], quantity.jacobian[rows], quantity.drift[rows]
+        if not signal.moving:
+            return Measurement(*terms)
+        velocity, acceleration = self._feed_forward(signal)
+        return Measurement(*terms, None, velocity[rows], acceleration[rows])
+
+    def add_hessian(self, multipliers: Array, curvature: Curvature) -> None:
+        full = np.zeros(3)
+        full[self._rows] = multipliers
+        self.quantity.add_curvature(full, curvature)
+
+    def _error(self, signal: Signal) -> Array:
+        return signal.value - self.quantity.value
+
+    def _feed_forward(self, signal: Signal) -> tuple[Array, Array]:
+        return signal.velocity, signal.acceleration
+
+
+class PositionPart(Part):
+    channel = "position"
+
+
+class OrientationPart(Part):
+    """Its axes are the frame's own."""
+
+    channel = "orientation"
+    _quaternion: Array | None = None
+
+    def current(self, state: State) -> Array:
+        return quaternion_of(super().current(state))
+
+    def _error(self, signal: Signal) -> Array:
+        if signal.value is not self._quaternion:
+            self._quaternion, self._goal = signal.value, matrix_of(signal.value)
+        remaining = self.quantity.value.T @ self._goal
+        if len(self.axes) != 2:
+            return pin.log3(remaining)
+        # Only the tilt of the free axis counts, however far the frame is turned about it.
+        free = 3 - sum(self.axes)
+        return turn_between(np.eye(3)[free], remaining[:, free])
+
+    def _feed_forward(self, signal: Signal) -> tuple[Array, Array]:
+        q, squared = signal.value, signal.value @ signal.value
+        to_spin = 2 / squared * np.column_stack([q[3] * np.eye(3) + skew(q[:3]), -q[:3]])
+        to_spin = self.quantity.value.T @ to_spin
+        spin = to_spin @ signal.velocity
+        return spin, to_spin @ signal.acceleration - 2 * (q @ signal.velocity) / squared * spin
+
+
+class PartsTask(KinematicTask):
+    """A task made of a position part, an orientation part, or both."""
+
+    target: Target
+
+    def set_parts(
+        self, parts: list[Part], settings: TargetSettings, reference: Frame | None = None
+    ) -> None:
+        context: Context = self.context
+        self.parts = parts
+        self.labels = [
+            ("about " if part.channel == "orientation" else "") + "xyz"[axis]
+            for part in parts
+            for axis in part.axes
+        ]
+        channels = [part.channel for part in parts]
+        self.target = Target(settings, context.robot, context.dt, channels, reference)
+
+    def current(self, state: State) -> Values:
+        return {part.channel: part.current(state) for part in self.parts}
+
+    def measure(self, state: State) -> Measurement:
+        signals = self.target.signals
+        pieces = [part.measure(state, signals[part.channel]) for part in self.parts]
+        return pieces[0] if len(pieces) == 1 else _stacked(*pieces)
+
+    def add_hessian(self, multipliers: Array, curvature: Curvature) -> None:
+        for part in self.parts:
+            part.add_hessian(multipliers[: len(part.axes)], curvature)
+            multipliers = multipliers[len(part.axes) :]
+
+
+def _stacked(first: Measurement, second: Measurement) -> Measurement:
+    def joined(one: Array | None, other: Array | None) -> Any:
+        if one is None and other is None:
+            return None
+        one = np.zeros_like(first.error) if one is None else one
+        return np.concatenate((one, np.zeros_like(second.error) if other is None else other))
+
+    return Measurement(*map(joined, first, second))

@@ -1,0 +1,39 @@
+"""The `friction_cones` task."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hnewton_ros.arrays import Array
+from hnewton_ros.robot.dynamics import force_spans
+from hnewton_ros.robot.state import State
+from hnewton_ros.tasks.base import Context, Role, TaskSettings, UnitRowTask
+
+
+class FrictionCones(UnitRowTask):
+    """γ ≥ 0: flat and point contacts only push, and neither slip nor tip."""
+
+    role = Role.PHYSICAL
+    unit = "N"
+
+    def __init__(self, name: str, settings: TaskSettings, context: Context) -> None:
+        super().__init__(name, settings, context)
+        spans = force_spans(context.robot, context.contacts)
+        owners = {
+            column: contact.name
+            for contact, span in zip(context.contacts, spans, strict=True)
+            for column in range(span.start, span.stop)
+            if contact.unilateral
+        }
+        self.columns, self.labels = np.array(list(owners), dtype=np.int64), list(owners.values())
+
+    def write(self, state: State) -> None:
+        self.rows.lower[:] = 0.0
+
+    def solved(self, x: Array) -> None:
+        if self.labels:
+            self.margin = self.context.robot.mass * float(x[self.columns].min())
+            self.error = max(-self.margin, 0.0)
+
+    def describe(self, row: int, side: int) -> str:
+        return f"{self.name} ({self.labels[row]})"

@@ -1,0 +1,31 @@
+"""The `half_space` task."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hnewton_ros.robot.vectors import Point, seen_from
+from hnewton_ros.schema import Direction, Vector3
+from hnewton_ros.tasks.base import Context
+from hnewton_ros.tasks.frame import FrameSettings, RelativeSettings
+from hnewton_ros.tasks.region import RegionTask
+
+
+class HalfSpaceSettings(RelativeSettings, FrameSettings):
+    normal: Direction
+    """Points from the plane to the allowed side."""
+    point: Vector3 = [0.0, 0.0, 0.0]
+    """Any point of the plane."""
+
+
+class HalfSpace(RegionTask):
+    """Keeps a frame's origin on one side of a plane."""
+
+    Settings = HalfSpaceSettings
+
+    def __init__(self, name: str, settings: HalfSpaceSettings, context: Context) -> None:
+        super().__init__(name, settings, context)
+        robot = context.robot
+        self.point = seen_from(Point(settings.own_frame(robot)), settings.reference(robot))
+        self.labels, self.normals = ["height"], np.array([settings.normal])
+        self.lower, self.upper = self.normals @ settings.point, np.array([np.inf])

@@ -1,0 +1,163 @@
+"""Tasks on a function f(q), which follow a PD law."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from hnewton_ros.arrays import Array, kernel
+from hnewton_ros.errors import SettingError
+from hnewton_ros.robot.curvature import Curvature
+from hnewton_ros.robot.state import State
+from hnewton_ros.schema import Names, NonNegative
+from hnewton_ros.tasks.base import Context, Role, Task, TaskSettings
+
+_STIFF_KP = 100.0
+
+
+class Measurement(NamedTuple):
+    """A task at one state. Each entry has one value, or one row, for each of the task's rows."""
+
+    error: Array
+    """f_d − f. For an inequality, the lower bound minus f."""
+    jacobian: Array
+    drift: Array | None = None
+    """J̇ v. None estimates it from the last tick's Jacobian."""
+    upper_error: Array | None = None
+    """For an inequality, the upper bound minus f."""
+    target_velocity: Array | None = None
+    target_acceleration: Array | None = None
+
+
+class GainSettings(TaskSettings):
+    """The keys of every task that follows a PD law."""
+
+    kp: NonNegative | None = None
+    """Stiffness (1/s²). The default is 1; for contacts and collisions it is 100."""
+    kv: NonNegative | None = None
+    """Damping (1/s). The default is critical: 2 √kp."""
+    joints: Names | None = None
+    """The only joints that this task may move; by default all, and a floating base."""
+
+
+def gains(settings: GainSettings, dt: float, stiff: bool = False) -> tuple[float, float]:
+    """(kp, kv), refused if the control rate cannot carry them."""
+    default = min(_STIFF_KP, (0.25 / dt) ** 2) if stiff else 1.0
+    kp = default if settings.kp is None else settings.kp
+    kv = 2 * kp**0.5 if settings.kv is None else settings.kv
+    if settings.kv is not None and kv * dt >= 1:
+        raise SettingError("kv", f"must be below {1 / dt:g} at {1 / dt:g} Hz")
+    if kv * dt >= 1 or 4 * kp * dt**2 >= 1:
+        raise SettingError("kp", f"must be below {0.25 / dt**2:g} at {1 / dt:g} Hz")
+    return kp, kv
+
+
+class KinematicTask(Task):
+    """J a = kp e + kv (ḟ_d − J v) + f̈_d − J̇ v, or that law towards each bound of an inequality.
+
+    A subclass gives `measure`, and `add_hessian` if it knows it.
+    """
+
+    Settings: ClassVar[type[TaskSettings]] = GainSettings
+    curved = True
+
+    def __init__(self, name: str, settings: Any, context: Context) -> None:
+        super().__init__(name, settings, context)
+        robot, stiff = context.robot, self.role is Role.PHYSICAL
+        self.kp, self.kv = gains(settings, context.dt, stiff)
+        # J v lags the true rate of f by ½ Δt J̇ v, which would show as a slip of contacts.
+        self._drift_gain = 1 - 0.5 * context.dt * self.kv * stiff
+        self.has_hessian = type(self).add_hessian is not KinematicTask.add_hessian
+        self._usable = np.ones(robot.nv)
+        if settings.joints:
+            driven = 6 * robot.floating_base + robot.joint_indices(settings.joints, "joints")
+            self._usable = robot.transmission()[:, driven].any(axis=1).astype(float)
+            self.dofs = np.flatnonzero(self._usable)
+            self._own_curvature = Curvature(robot)
+
+    def measure(self, state: State) -> Measurement:
+        raise NotImplementedError
+
+    def add_hessian(self, multipliers: Array, curvature: Curvature) -> None:
+        """Add Σ multipliers[d] ∇²f_d at the state last measured."""
+
+    def start(self, state: State, previous: Task | None = None) -> None:
+        super().start(state, previous)
+        self._zeros = np.zeros(len(self.labels))
+        self._last_jacobian: Array | None = None
+
+    def write(self, state: State) -> None:
+        if self.target is not None:
+            self.target.advance(state.time)
+        error, jacobian, drift, upper_error, velocity, acceleration = self.measure(state)
+        if drift is None:
+            last = jacobian if self._last_jacobian is None else self._last_jacobian
+            drift = (jacobian - last) @ state.v / self.context.dt
+            self._last_jacobian = jacobian.copy()
+        feed_forward = self._zeros if acceleration is None else acceleration
+        if velocity is not None:
+            feed_forward = feed_forward + self.kv * velocity
+        self.error, margin = _write_law(
+            *self.rows,
+            jacobian,
+            drift,
+            error,
+            error if upper_error is None else upper_error,
+            feed_forward,
+            state.v,
+            self._usable,
+            self.scale,
+            (self.kp, self.kv, self._drift_gain),
+        )
+        if upper_error is not None:
+            self.margin = margin
+
+    def add_curvature(self, state: State, multipliers: Array, curvature: Curvature) -> None:
+        if not self.settings.joints:
+            self.add_hessian(self.scale * multipliers, curvature)
+            return
+        self.add_hessian(self.scale * multipliers, self._own_curvature)
+        curvature.add_matrix(self._own_curvature.take(state) * np.outer(self._usable, self._usable))
+
+
+@kernel
+def _write_law(
+    matrix: Array,
+    lower: Array,
+    upper: Array,
+    jacobian: Array,
+    drift: Array,
+    lower_error: Array,
+    upper_error: Array,
+    feed_forward: Array,
+    v: Array,
+    usable: Array,
+    scale: Array,
+    law: tuple[float, float, float],
+) -> tuple[float, float]:
+    """Write the rows. Return the norm of the violation, and the least room to a bound."""
+    kp, kv, drift_gain = law
+    rows = len(lower)
+    if jacobian.shape != (rows, len(v)) or not (
+        len(drift) == len(lower_error) == len(upper_error) == len(feed_forward) == rows
+    ):
+        raise ValueError("a measurement must have a row for each label and a column for each dof")
+    squared, margin = 0.0, np.inf
+    for i in range(rows):
+        below, above = lower_error[i], upper_error[i]
+        lower[i], upper[i] = -np.inf, np.inf
+        if below == -np.inf and above == np.inf:
+            continue
+        rate = 0.0
+        for j in range(len(v)):
+            rate += jacobian[i, j] * v[j]
+            matrix[i, j] = scale[i] * usable[j] * jacobian[i, j]
+        free = feed_forward[i] - kv * rate - drift_gain * drift[i]
+        if below != -np.inf:
+            lower[i] = scale[i] * (free + kp * below)
+        if above != np.inf:
+            upper[i] = scale[i] * (free + kp * above)
+        squared += max(below, -above, 0.0) ** 2
+        margin = min(margin, -below, above)
+    return np.sqrt(squared), margin

@@ -1,0 +1,32 @@
+"""The `position` task."""
+
+from __future__ import annotations
+
+from hnewton_ros.robot.vectors import Point, seen_from
+from hnewton_ros.schema import Axes
+from hnewton_ros.tasks.base import Context
+from hnewton_ros.tasks.frame import (
+    FrameSettings,
+    PartsTask,
+    PositionPart,
+    RelativeSettings,
+    TargetedSettings,
+)
+
+
+class PositionSettings(TargetedSettings, RelativeSettings, FrameSettings):
+    axes: Axes = "xyz"
+    """The coordinates that count, in the world or in `relative_to`."""
+
+
+class Position(PartsTask):
+    """Brings a frame's origin to `target.position`."""
+
+    Settings = PositionSettings
+    unit = "m"
+
+    def __init__(self, name: str, settings: PositionSettings, context: Context) -> None:
+        super().__init__(name, settings, context)
+        reference = settings.reference(context.robot)
+        point = seen_from(Point(settings.own_frame(context.robot)), reference)
+        self.set_parts([PositionPart(point, settings.axes)], settings.target, reference)

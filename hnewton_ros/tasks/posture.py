@@ -1,0 +1,55 @@
+"""The `posture` task."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from hnewton_ros.robot.state import State
+from hnewton_ros.targets.target import Target, Values, finite_array
+from hnewton_ros.tasks.base import Context, UnitRowTask
+from hnewton_ros.tasks.frame import TargetedSettings
+from hnewton_ros.tasks.kinematic import gains
+
+
+class Posture(UnitRowTask):
+    """Brings `joints` (by default all) to `target.joints`. Continuous joints go the short way."""
+
+    Settings = TargetedSettings
+    unit = "rad"
+    target: Target
+
+    def __init__(self, name: str, settings: TargetedSettings, context: Context) -> None:
+        super().__init__(name, settings, context)
+        robot = context.robot
+        self.kp, self.kv = gains(settings, context.dt)
+        joints = robot.joint_indices(settings.joints, "joints")
+        self.joint_names = self.labels = [robot.joint_names[joint] for joint in joints]
+        self.columns, self._q_indices = robot.dofs[joints], robot.q_indices[joints]
+        if settings.joints:
+            self.dofs = self.columns
+        self._continuous = np.flatnonzero(robot.continuous[joints])
+        self.target = Target(settings.target, robot, context.dt, ["joints"], None, self.labels)
+
+    def current(self, state: State) -> Values:
+        return {"joints": state.q[self._q_indices]}
+
+    def track(self, positions: Any, velocities: Any, accelerations: Any) -> None:
+        """Follow one point of a trajectory, in `joint_names` order. Raises ValueError."""
+        given = {"positions": positions, "velocities": velocities, "accelerations": accelerations}
+        arrays = [finite_array(value, len(self.labels), what) for what, value in given.items()]
+        self.target.signals["joints"].set(*arrays)
+
+    def write(self, state: State) -> None:
+        signal = self.target.signals["joints"]
+        signal.advance(state.time)
+        error = signal.value - state.q[self._q_indices]
+        if len(self._continuous):
+            error[self._continuous] = (error[self._continuous] + np.pi) % (2 * np.pi) - np.pi
+        law = self.kp * error - self.kv * state.v[self.columns]
+        if signal.moving:
+            law += self.kv * signal.velocity + signal.acceleration
+        self.write_equal(law)
+        self.error = math.sqrt(error @ error)

@@ -1,0 +1,59 @@
+"""What the tasks that keep a point in a convex region share."""
+
+from __future__ import annotations
+
+import numpy as np
+from pydantic import model_validator
+
+from hnewton_ros.arrays import Array
+from hnewton_ros.robot.curvature import Curvature
+from hnewton_ros.robot.state import State
+from hnewton_ros.robot.vectors import Vector, seen_from
+from hnewton_ros.schema import Bound3
+from hnewton_ros.tasks.base import Role
+from hnewton_ros.tasks.frame import RelativeSettings
+from hnewton_ros.tasks.kinematic import KinematicTask, Measurement
+
+
+class CornerSettings(RelativeSettings):
+    """The keys of a box."""
+
+    lower: Bound3 = [-np.inf] * 3
+    """The least x, y and z (m); `-.inf` for no bound."""
+    upper: Bound3 = [np.inf] * 3
+    """The greatest x, y and z; `.inf` for no bound."""
+
+    @model_validator(mode="after")
+    def _check_order(self) -> CornerSettings:
+        for axis, low, high in zip("xyz", self.lower, self.upper, strict=True):
+            if low > high or low == np.inf or high == -np.inf:
+                raise ValueError(
+                    f"in {axis}, lower ({low:g}) leaves no room below upper ({high:g})"
+                )
+        return self
+
+
+class RegionTask(KinematicTask):
+    """lower ≤ normals @ point ≤ upper. The point nears a bound no faster than the PD law would."""
+
+    role = Role.BOUND
+    unit = "m"
+    point: Vector
+    normals: Array
+    lower: Array
+    upper: Array
+
+    def set_box(self, point: Vector, settings: CornerSettings) -> None:
+        self.point = seen_from(point, settings.reference(self.context.robot))
+        self.labels, self.normals = list("xyz"), np.eye(3)
+        self.lower, self.upper = np.array(settings.lower), np.array(settings.upper)
+
+    def measure(self, state: State) -> Measurement:
+        point, normals = self.point, self.normals
+        point.update(state)
+        value = normals @ point.value
+        jacobian, drift = normals @ point.jacobian, normals @ point.drift
+        return Measurement(self.lower - value, jacobian, drift, self.upper - value)
+
+    def add_hessian(self, multipliers: Array, curvature: Curvature) -> None:
+        self.point.add_curvature(multipliers @ self.normals, curvature)

@@ -1,0 +1,58 @@
+"""The `support_polygon` task."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import ConvexHull, QhullError
+
+from hnewton_ros.errors import SettingError
+from hnewton_ros.robot.state import State
+from hnewton_ros.schema import NonNegative
+from hnewton_ros.tasks.base import Context, Task
+from hnewton_ros.tasks.com import center_of_mass
+from hnewton_ros.tasks.kinematic import GainSettings
+from hnewton_ros.tasks.region import RegionTask
+
+
+class SupportPolygonSettings(GainSettings):
+    margin: NonNegative = 0.03
+    """How far inside the edges to stay (m)."""
+
+
+class SupportPolygon(RegionTask):
+    """Keeps the centre of mass above the convex hull of the flat and point contacts."""
+
+    Settings = SupportPolygonSettings
+
+    def __init__(self, name: str, settings: SupportPolygonSettings, context: Context) -> None:
+        super().__init__(name, settings, context)
+        self.point = center_of_mass(context.robot)
+        self._contacts = [contact for contact in context.contacts if contact.unilateral]
+        corners = sum(len(contact.points) for contact in self._contacts)
+        if corners < 3:
+            raise SettingError("type", "needs a flat contact or three point contacts")
+        self.labels = [f"edge {edge + 1}" for edge in range(corners)]
+
+    def start(self, state: State, previous: Task | None = None) -> None:
+        super().start(state, previous)
+        poses = [contact.frame.pose(state) for contact in self._contacts]
+        points = np.vstack(
+            [
+                contact.points @ pose[:2, :3].T + pose[:2, 3]
+                for contact, pose in zip(self._contacts, poses, strict=True)
+            ]
+        )
+        try:
+            edges = ConvexHull(points).equations
+        except QhullError:
+            raise SettingError("type", "the contacts lie on one line, seen from above") from None
+        self.normals = np.zeros((len(self.labels), 3))
+        self.lower, self.upper = np.outer([-np.inf, np.inf], np.ones(len(self.labels)))
+        self.normals[: len(edges), :2] = edges[:, :2]
+        self.upper[: len(edges)] = -edges[:, 2] - self.settings.margin
+
+    def hold(self, state: State, only_if_holding: bool = False) -> None:
+        self.start(state)
+
+    def describe(self, row: int, side: int) -> str:
+        return f"{self.name} ({self.labels[row]})"
