@@ -2,14 +2,16 @@
 
 import math
 
-from .closing import close_level, has_working_rows, record_multipliers
+from .answer import report
+from .closing import close_level, has_working_rows
 from .compiled import kernel
-from .rows import along, is_off, read_level, restore
-from .search import FAILED, RELAXED, open_level, search
-from .state import EQUALITY, FEASIBILITY, FINEST_RANK, State
+from .rows import is_off, read_level
+from .search import FAILED, MET, PAUSED, RELAXED, open_level, search
+from .state import FINEST_RANK, State
 from .vectors import clear, dot
 
 UNLIMITED = 2**62
+ATTEMPTS = 3
 DETOUR = 1e3  # a path this much longer than the answer has cost it too many digits
 
 
@@ -19,10 +21,10 @@ def point_size(s: State) -> float:
 
 
 @kernel
-def start(s: State) -> int:
-    """Empty the staircase and read the problem. Returns how many top levels are usable."""
+def start(s: State) -> None:
+    """Empty the staircase, read the problem and open the first level."""
     s.base, s.top, s.inequality_count = 0, 0, 0
-    s.noise, s.reach = FINEST_RANK, point_size(s)
+    s.noise, s.reach, s.travelled = FINEST_RANK, point_size(s), 0.0
     for j in range(len(s.basis)):
         clear(s.basis[j])
         s.basis[j, j] = 1.0
@@ -30,75 +32,64 @@ def start(s: State) -> int:
         multipliers = s.multipliers[level]
         for row in range(len(multipliers)):
             multipliers[row] = 0.0
-    usable = len(s.starts) - 1
-    for level in range(usable - 1, -1, -1):
+    s.level, s.usable = 0, len(s.starts) - 1
+    for level in range(s.usable - 1, -1, -1):
         if not read_level(s, level):
-            usable = level
-    return usable
+            s.usable = level
+    if s.usable:
+        open_level(s)
 
 
 @kernel
-def descend(s: State, usable: int, budget: int) -> int:
-    """Solve levels until one fails. Returns how many are finished, the hidden one included."""
-    given = len(s.residuals)
-    for level in range(usable):
-        if level == given and s.top == len(s.basis) and not has_working_rows(s):
-            break
-        open_level(s, level)
-        result = search(s, budget if level else UNLIMITED)
-        if result == FAILED:
-            return level
-        if level < given:
-            if result == RELAXED:
-                record_multipliers(s, level)
-            close_level(s, result == RELAXED)
-    return usable
+def descend(s: State, budget: int) -> int:
+    """Solve from the open level down. Returns how the last search ended."""
+    hidden = len(s.residuals)
+    while s.level < s.usable:
+        result = search(s, budget if s.level else UNLIMITED)
+        if result >= PAUSED or s.level == hidden:
+            return result
+        close_level(s, result == RELAXED)
+        s.level += 1
+        if s.level == hidden and s.top == len(s.basis) and not has_working_rows(s):
+            return MET
+        if s.level < s.usable:
+            open_level(s)
+    return FAILED
 
 
 @kernel
-def report_row(s: State, row: int) -> None:
-    s.violation[row], s.active[row] = 0.0, 0
-    if is_off(s, row):
-        return
-    if s.mixed[row]:
-        restore(s, row)
-    value, lower, upper = along(s, row, s.point), s.lower[row], s.upper[row]
-    near = 100.0 * FEASIBILITY * s.norm[row] * s.reach
-    if lower == upper:
-        s.violation[row], s.active[row] = value - lower, EQUALITY
-    elif value - lower <= min(near, upper - value):
-        s.violation[row], s.active[row] = min(value - lower, 0.0), -1
-    elif not upper - value > near:
-        s.violation[row], s.active[row] = max(value - upper, 0.0), 1
-
-
-@kernel
-def report(s: State) -> None:
-    for k in range(len(s.x)):
-        s.x[k] = s.point[k]
-    for level in range(len(s.residuals)):
-        square = 0.0
-        for row in range(s.starts[level], s.starts[level + 1]):
-            report_row(s, row)
-            square += s.violation[row] ** 2
-        s.residuals[level] = math.sqrt(square)
-    for k in range(s.inequality_count):
-        row = s.inequalities[k]
-        if not s.active[row]:  # whatever it carried was rounding error
-            for level in range(len(s.multipliers)):
-                s.multipliers[level, row] = 0.0
+def remember_problem(s: State) -> bool:
+    """Keep a copy of the rows that are on. Returns whether it equals the one kept before."""
+    differences = 0
+    for row in range(len(s.lower)):
+        kept, entries = s.paused_problem[row], s.matrix[row]
+        differences += kept[-2] != s.lower[row] or kept[-1] != s.upper[row]
+        kept[-2], kept[-1] = s.lower[row], s.upper[row]
+        if not is_off(s, row):
+            for k in range(len(entries)):
+                differences += kept[k] != entries[k]
+                kept[k] = entries[k]
+    return differences == 0
 
 
 @kernel
 def solve(s: State, budget: int) -> bool:
-    """Solve from the last point and sides, with at most `budget` changes of the active set."""
-    s.changes, usable, finished = 0, 0, 0
-    for _ in range(3):
-        usable = start(s)
-        finished = descend(s, usable, budget)
-        if finished < usable or s.reach <= DETOUR * point_size(s):
+    """Solve in at most `budget` iterations, from the last point and sides.
+
+    A paused problem that comes back unchanged goes on exactly where it stopped. Starting it
+    again could spend every budget on the same degenerate vertex.
+    """
+    s.changes, result = 0, FAILED
+    resume = s.paused[0] != 0 and remember_problem(s)
+    for attempt in range(ATTEMPTS):
+        if attempt or not resume:
+            start(s)
+        result = descend(s, budget)
+        if result >= PAUSED or s.reach <= DETOUR * point_size(s):
             break
+    s.paused[0] = result == PAUSED
+    if result == PAUSED:
+        remember_problem(s)
     report(s)
-    given = len(s.residuals)
-    s.outcome[0], s.outcome[1], s.outcome[2] = s.changes + 1, min(finished, given), usable
-    return finished >= given
+    s.outcome[0], s.outcome[1], s.outcome[2] = s.changes + (result != PAUSED), s.level, s.usable
+    return s.level == len(s.residuals)

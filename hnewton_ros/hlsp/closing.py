@@ -1,34 +1,29 @@
-"""Closing a solved level: what makes it optimal is fixed, and all other freedom is passed on."""
+"""Closing a solved level: what makes it optimal is fixed, and all other freedom is passed on.
 
-import math
+Only original rows are left on the staircase. A mixed row carries the rounding error of the
+longest row in it, which would swamp a short one and show lower levels freedom that is not there.
+"""
 
+from .blocks import sum_rows
 from .compiled import kernel
-from .factor import rank_tolerance, release, remove_from_objective
-from .staircase import balance
-from .state import COARSEST_RANK, EQUALITY, FIXED, OBJECTIVE, WORKING, State
-from .vectors import add_scaled, clear, dot
+from .factor import rank_tolerance, restart_objective, triangulate
+from .rows import along, bound, original_value, restore, unhold
+from .staircase import balance, close_gap, project, push
+from .state import COARSEST_RANK, FIXED, OBJECTIVE, WORKING, State
+from .vectors import clear
 
 AMPLIFIED_ROUNDING = 1e-14
+WORTH_HOLDING = 1e-2  # the least relative pivot for a row that need not be held
 
 
 @kernel
-def record_multipliers(s: State, level: int) -> None:
-    """Turn the forces on the staircase into multipliers of the original rows."""
-    multipliers = s.multipliers[level]
+def record_multipliers(s: State) -> None:
+    multipliers = s.multipliers[s.level]
     for j in range(s.base):
-        row = s.stair[j]
-        if not s.mixed[row]:
-            multipliers[row] = s.force[j]
-            continue
-        owner = 0
-        while s.starts[owner + 1] <= row:
-            owner += 1
-        weights, out = s.mixture[row], multipliers[s.starts[owner] : s.starts[owner + 1]]
-        force = s.force[j]
-        for i in range(len(out)):
-            out[i] += force * weights[i]
+        multipliers[s.stair[j]] = s.force[j]
     for row in range(s.first, s.end):
-        multipliers[row] = s.residual[row - s.first]
+        if s.role[row] == OBJECTIVE:
+            multipliers[row] = original_value(s, row) - bound(s, row, s.side[row])
 
 
 @kernel
@@ -41,36 +36,38 @@ def fix_binding_rows(s: State) -> None:
 
 
 @kernel
-def pass_on_satisfied_rows(s: State, relaxed: bool) -> None:
-    """Of the objective's inequalities only the violated are fixed; the rest may move again."""
-    for j in range(s.base, s.top):  # an unmixed stair row has no residual, and can stay in place
-        row = s.stair[j]
-        if not s.mixed[row] and s.side[row] != EQUALITY and s.spares == 0:
+def separate_satisfied_rows(s: State, relaxed: bool) -> int:
+    """Mark as working the objective's inequalities that are not violated, and count them."""
+    count = 0
+    for k in range(s.inequality_first, s.inequality_count):
+        row = s.inequalities[k]
+        pull = s.side[row] * s.residual[k - s.inequality_first] * s.scale
+        if s.role[row] == OBJECTIVE and not (relaxed and pull > s.force_doubt):
             s.role[row] = WORKING
-    for row in range(s.first, s.end):
-        if s.role[row] != OBJECTIVE or s.side[row] == EQUALITY:
-            continue
-        violation = s.side[row] * s.residual[row - s.first] if relaxed else 0.0
-        if not (relaxed and (violation * s.scale > s.force_doubt or s.norm[row] == 0.0)):
-            remove_from_objective(s, row)
+            count += 1
+    return count
 
 
 @kernel
-def entangled_position(s: State) -> int:
-    """A working row whose release would let a spare row change, or -1.
-
-    One generic combination of the spare rows depends on whatever any of them depends on.
-    """
-    clear(s.combined)
-    for k in range(s.spares):
-        add_scaled(s.combined, s.generic[k], s.rows[s.spare[k]])
-    balance(s)
-    position, strongest = -1, 0.1 * rank_tolerance(s)
-    for j in range(s.base):
-        row = s.stair[j]
-        if s.role[row] == WORKING and abs(s.force[j]) * s.norm[row] > strongest:
-            position, strongest = j, abs(s.force[j]) * s.norm[row]
-    return position
+def unmix(s: State, satisfied: int) -> None:
+    """Leave on the staircase independent original rows that span the objective's."""
+    mixed = False
+    for row in range(s.first, s.end):
+        if s.mixed[row]:
+            mixed = True
+            restore(s, row)
+    if not (satisfied and s.spares) and not (mixed and s.updated):
+        for j in range(s.base, s.top):
+            s.pivot[j] = along(s, s.stair[j], s.basis[j])
+        return
+    triangulate(s, restart_objective(s))
+    for row in range(s.first, s.end):
+        if s.role[row] == WORKING:
+            length = project(s, row, s.top, len(s.basis))
+            if length > WORTH_HOLDING * s.norm[row]:
+                push(s, row, length)
+            else:
+                unhold(s, row)
 
 
 @kernel
@@ -82,24 +79,54 @@ def has_working_rows(s: State) -> bool:
 
 
 @kernel
-def close_level(s: State, relaxed: bool) -> None:
-    """Fix the objective's rows. After this, no release of a working row can change them."""
-    if relaxed:
-        fix_binding_rows(s)
-    pass_on_satisfied_rows(s, relaxed)
+def entangled_position(s: State) -> int:
+    """A working row whose release would let a spare row change, or -1.
+
+    One generic combination of the spare rows depends on whatever any of them depends on.
+    """
+    clear(s.combined)
+    sum_rows(s.combined[: s.width[s.first]], s.rows, s.spare[: s.spares], s.generic)
+    balance(s)
+    position, strongest = -1, 0.1 * rank_tolerance(s)
+    for j in range(s.base):
+        row = s.stair[j]
+        if s.role[row] == WORKING and abs(s.force[j]) * s.norm[row] > strongest:
+            position, strongest = j, abs(s.force[j]) * s.norm[row]
+    return position
+
+
+@kernel
+def disentangle(s: State) -> None:
+    """Exchange working rows for spare ones until these depend on fixed rows alone."""
+    s.base = s.top
     while s.spares and has_working_rows(s):
         position = entangled_position(s)
         if position < 0:
-            break
-        release(s, position)
+            return
+        unhold(s, s.stair[position])
+        close_gap(s, position, s.top)
+        s.top -= 1
+        count, s.spares = s.spares, 0
+        for k in range(count):
+            s.pending[k] = s.spare[k]
+        triangulate(s, count)
+        s.base = s.top
+
+
+@kernel
+def close_level(s: State, relaxed: bool) -> None:
+    """Fix the objective's rows. After this, no release of a working row can change them."""
+    if relaxed:
+        record_multipliers(s)
+        fix_binding_rows(s)
+    unmix(s, separate_satisfied_rows(s, relaxed))
+    disentangle(s)
+    for j in range(s.base):
+        row = s.stair[j]
+        if s.role[row] == OBJECTIVE:
+            # A small pivot blurs the free directions: lower levels must be slower to see rank.
+            blur = AMPLIFIED_ROUNDING * s.norm[row] / abs(s.pivot[j])
+            s.noise = min(max(s.noise, blur), COARSEST_RANK)
     for row in range(s.first, s.end):
         if s.role[row] == OBJECTIVE:
             s.role[row] = FIXED
-    for j in range(s.base, s.top):
-        row = s.stair[j]
-        if s.mixed[row]:
-            s.norm[row] = math.sqrt(dot(s.rows[row], s.rows[row]))
-        # A small pivot blurs the free directions, so lower levels must be slower to see rank.
-        blur = AMPLIFIED_ROUNDING * s.norm[row] / abs(s.pivot[j])
-        s.noise = min(max(s.noise, blur), COARSEST_RANK)
-    s.base = s.top

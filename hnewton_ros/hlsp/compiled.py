@@ -104,7 +104,10 @@ def _read(context: Any, builder: Any, pointer: _Pointer, table: Any, name: str) 
     first, kind = _locate(pointer, name)
 
     def load(offset: int, held: Any) -> Any:
-        return builder.load(_word(context, builder, table, first + offset, held))
+        word = builder.load(_word(context, builder, table, first + offset, held))
+        if isinstance(kind, types.Array):  # arrays never move, so loops need not look again
+            word.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return word
 
     if not isinstance(kind, types.Array):
         return load(0, kind)

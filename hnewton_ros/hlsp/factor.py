@@ -1,7 +1,7 @@
 """The level's factorisation: built once, then updated in O(n²) at each change of the active set.
 
-Every function leaves the staircase and the spare rows as `state` describes them, with no pivot
-of the objective below the rank tolerance.
+Every function leaves the staircase and the spare rows as `state` describes them. An update that
+leaves the rank in doubt is followed by a new factorisation, which decides it on original rows.
 """
 
 import math
@@ -16,13 +16,14 @@ from .mixing import (
     take_heaviest_spare,
     weigh_spares,
 )
-from .rows import bound, restore
+from .rows import bound, restore, unhold
 from .staircase import close_gap, concentrate, givens, open_gap, project, push
-from .state import OBJECTIVE, WATCHED, WORKING, State
+from .state import OBJECTIVE, WORKING, State
 from .vectors import set_scaled
 
 PIVOT_THRESHOLD = 0.2  # a pivot may be this much smaller than the best on offer
 NO_SHARE = 1e-12
+WELL_CONDITIONED = 1e-3  # the least relative pivot with which mixed rows may define free directions
 
 
 @kernel
@@ -40,8 +41,8 @@ def enlist(s: State, row: int, side: int) -> None:
 
 
 @kernel
-def factor_pending(s: State, count: int) -> None:
-    """Factor the enlisted rows in `pending`.
+def triangulate(s: State, count: int) -> None:
+    """Put each of the rows in `pending` on the staircase or, if it is dependent, among the spares.
 
     Rows that are nearly dependent wait for later passes: the direction that such a row defines
     is inaccurate, and would make the rows after it seem independent.
@@ -62,21 +63,41 @@ def factor_pending(s: State, count: int) -> None:
                 waiting += 1
                 best = max(best, length / s.norm[row])
         count, threshold = waiting, PIVOT_THRESHOLD * best
-    for j in range(s.top - 1, s.base - 1, -1):
-        s.pivot[j] = gather(s, s.stair[j], s.pivot[j], weigh_spares(s, j))
 
 
 @kernel
-def deflate(s: State) -> None:
-    """Make spare every objective row whose pivot has vanished."""
-    j = s.base
-    while j < s.top:
-        if abs(s.pivot[j]) > rank_tolerance(s):
-            j += 1
-        else:
-            absorb(s, s.stair[j], j)
-            close_gap(s, j, s.top)
-            s.top -= 1
+def factor_pending(s: State, count: int) -> None:
+    """Factor the enlisted rows in `pending`."""
+    triangulate(s, count)
+    if s.spares:
+        for j in range(s.top - 1, s.base - 1, -1):
+            s.pivot[j] = gather(s, s.stair[j], s.pivot[j], weigh_spares(s, j))
+    s.updated = False
+
+
+@kernel
+def restart_objective(s: State) -> int:
+    """Take the objective off the staircase, list its original rows in `pending` and count them."""
+    s.top, s.spares, count = s.base, 0, 0
+    for row in range(s.first, s.end):
+        if s.role[row] == OBJECTIVE:
+            restore(s, row)
+            s.target[row] = bound(s, row, s.side[row])
+            s.pending[count] = row
+            count += 1
+    return count
+
+
+@kernel
+def confirm_update(s: State, freed_direction: bool) -> None:
+    """Factor anew if a pivot has vanished, or if small ones have defined a free direction."""
+    s.updated = True
+    least = WELL_CONDITIONED * s.scale if freed_direction else rank_tolerance(s)
+    doubtful = 0
+    for j in range(s.base, s.top):
+        doubtful += not abs(s.pivot[j]) > least
+    if doubtful:
+        factor_pending(s, restart_objective(s))
 
 
 @kernel
@@ -86,7 +107,8 @@ def add_to_objective(s: State, row: int, side: int) -> None:
     if length > rank_tolerance(s):
         push(s, row, length)
     else:
-        absorb(s, row, s.top)
+        absorb(s, row)
+    s.updated = True
 
 
 @kernel
@@ -104,22 +126,23 @@ def add_to_working_set(s: State, row: int, side: int) -> None:
     open_gap(s, row)
     s.base += 1
     if displaced >= 0:
-        absorb(s, displaced, s.top)
-    deflate(s)
+        absorb(s, displaced)
+    confirm_update(s, False)
 
 
 @kernel
 def release(s: State, position: int) -> None:
     """Drop a row of the working set. The freed direction goes to the objective if it needs it."""
-    row = s.stair[position]
-    s.role[row], s.side[row] = WATCHED, 0
+    unhold(s, s.stair[position])
     close_gap(s, position, s.base)
     s.base -= 1
-    if weigh_spares(s, s.base) > rank_tolerance(s):
+    needed = weigh_spares(s, s.base) > rank_tolerance(s)
+    if needed:
         s.stair[s.base], s.pivot[s.base] = take_heaviest_spare(s)
     else:
         close_gap(s, s.base, s.top)
         s.top -= 1
+    confirm_update(s, not needed)
 
 
 @kernel
@@ -153,6 +176,7 @@ def isolate(s: State, row: int) -> int:
 @kernel
 def remove_from_objective(s: State, row: int) -> None:
     """Take an inequality out of the least squares, and give it its own storage back."""
+    top = s.top
     vacant = isolate(s, row)
     if vacant != row:
         set_scaled(s.rows[vacant], 1.0, s.rows[row])
@@ -167,5 +191,5 @@ def remove_from_objective(s: State, row: int) -> None:
             if s.spare[k] == row:
                 s.spare[k] = vacant
     restore(s, row)
-    s.role[row], s.side[row] = WATCHED, 0
-    deflate(s)
+    unhold(s, row)
+    confirm_update(s, s.top < top)

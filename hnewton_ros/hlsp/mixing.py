@@ -2,17 +2,17 @@
 
 import math
 
+from .blocks import dot_rows, reflect_rows
 from .compiled import kernel
-from .rows import along
+from .rows import along, whole_packs
 from .staircase import givens
 from .state import State
-from .vectors import LANES, add_scaled, clear, rotate, set_scaled
+from .vectors import clear, rotate
 
 
 @kernel
 def mixture_width(s: State) -> int:
-    """The level's row count, in whole packs."""
-    return (s.end - s.first + LANES - 1) // LANES * LANES
+    return whole_packs(s.inequality_count - s.inequality_first)
 
 
 @kernel
@@ -21,20 +21,21 @@ def mark_mixed(s: State, row: int) -> None:
     if not s.mixed[row]:
         s.mixed[row] = True
         clear(s.mixture[row, : mixture_width(s)])
-        s.mixture[row, row - s.first] = 1.0
+        if s.place[row] >= 0:
+            s.mixture[row, s.place[row]] = 1.0
 
 
 @kernel
 def share(s: State, row: int, original: int) -> float:
-    """How much of an original row a working row holds."""
+    """How much of an original inequality a working row holds."""
     if s.mixed[row]:
-        return s.mixture[row, original - s.first]
+        return s.mixture[row, s.place[original]]
     return 1.0 if row == original else 0.0
 
 
 @kernel
 def rotate_rows(s: State, a: int, b: int, cos: float, sin: float) -> None:
-    rotate(s.rows[a], s.rows[b], cos, sin)
+    rotate(s.rows[a, : s.width[a]], s.rows[b], cos, sin)
     mark_mixed(s, a)
     mark_mixed(s, b)
     rotate(s.mixture[a, : mixture_width(s)], s.mixture[b], cos, sin)
@@ -45,11 +46,8 @@ def rotate_rows(s: State, a: int, b: int, cos: float, sin: float) -> None:
 @kernel
 def weigh_spares(s: State, direction: int) -> float:
     """Set `weights` to the spare rows' components along a direction; return their length."""
-    vector, square = s.basis[direction], 0.0
-    for k in range(s.spares):
-        s.weights[k] = along(s, s.spare[k], vector)
-        square += s.weights[k] ** 2
-    return math.sqrt(square)
+    vector = s.basis[direction, : s.width[s.first]]
+    return math.sqrt(dot_rows(s.weights, s.rows, s.spare[: s.spares], vector))
 
 
 @kernel
@@ -61,27 +59,20 @@ def gather(s: State, row: int, weight: float, others: float) -> float:
     if others < 1e-150:
         return weight
     gathered = -math.copysign(math.sqrt(weight * weight + others * others), weight)
-    lead = weight - gathered
-    mark_mixed(s, row)
-    own = s.mixture[row, : mixture_width(s)]
-    mirror, mirror_mixture = s.combined, s.combined_mixture[: len(own)]
-    set_scaled(mirror, lead, s.rows[row])
-    set_scaled(mirror_mixture, lead, own)
-    mirror_target = lead * s.target[row]
+    touched, normal, count = s.touched, s.normal, 1
+    touched[0], normal[0] = row, weight - gathered
     for k in range(s.spares):
-        if s.weights[k] != 0.0:
-            add_scaled(mirror, s.weights[k], s.rows[s.spare[k]])
-            mark_mixed(s, s.spare[k])
-            add_scaled(mirror_mixture, s.weights[k], s.mixture[s.spare[k]])
-            mirror_target += s.weights[k] * s.target[s.spare[k]]
-    s.spare[s.spares], s.weights[s.spares] = row, lead
-    inverse = 1.0 / (gathered * lead)
-    for k in range(s.spares + 1):
-        if s.weights[k] != 0.0:
-            other, factor = s.spare[k], inverse * s.weights[k]
-            add_scaled(s.rows[other], factor, mirror)
-            add_scaled(s.mixture[other, : len(own)], factor, mirror_mixture)
-            s.target[other] += factor * mirror_target
+        touched[count], normal[count] = s.spare[k], s.weights[k]
+        count += s.weights[k] != 0.0
+    rows, factor, target = touched[:count], 1.0 / (gathered * normal[0]), 0.0
+    for k in range(count):
+        mark_mixed(s, rows[k])
+        target += normal[k] * s.target[rows[k]]
+    for k in range(count):
+        s.target[rows[k]] += factor * normal[k] * target
+    reflect_rows(s.rows, rows, normal, factor, s.combined[: s.width[row]])
+    if mixture_width(s):
+        reflect_rows(s.mixture, rows, normal, factor, s.combined_mixture[: mixture_width(s)])
     return gathered
 
 
@@ -102,9 +93,9 @@ def take_heaviest_spare(s: State) -> tuple[int, float]:
 
 
 @kernel
-def absorb(s: State, row: int, stop: int) -> None:
-    """Make a row spare, by rotating its components along base..stop into the stair rows."""
-    for j in range(stop - 1, s.base - 1, -1):
+def absorb(s: State, row: int) -> None:
+    """Make a row spare, by rotating its components along base..top into the stair rows."""
+    for j in range(s.top - 1, s.base - 1, -1):
         component = along(s, row, s.basis[j])
         if component != 0.0:
             cos, sin, s.pivot[j] = givens(s.pivot[j], component)

@@ -3,8 +3,13 @@
 import math
 
 from .compiled import Floats, kernel
-from .state import EQUALITY, FEASIBILITY, IDLE, NEGLIGIBLE_ROW, State
-from .vectors import clear, dot
+from .state import EQUALITY, FEASIBILITY, IDLE, NEGLIGIBLE_ROW, WATCHED, State
+from .vectors import LANES, clear, dot, nonzeros, set_scaled
+
+
+@kernel
+def whole_packs(length: int) -> int:
+    return (length + LANES - 1) & -LANES
 
 
 @kernel
@@ -29,7 +34,8 @@ def restore(s: State, row: int) -> None:
         copy[s.column[row]] = s.entry[row]
     else:
         original = s.matrix[row]
-        for k in range(len(original)):
+        set_scaled(copy[: len(original)], 1.0, original)
+        for k in range(len(original) & -LANES, len(original)):
             copy[k] = original[k]
 
 
@@ -37,13 +43,13 @@ def restore(s: State, row: int) -> None:
 def read(s: State, row: int) -> bool:
     """Classify a row that is switched on. False if its numbers are unusable."""
     original = s.matrix[row]
-    count, positions = 0, 0
-    for k in range(len(original)):
-        present = original[k] != 0.0
-        count += present
-        positions += k if present else 0
+    count, last = nonzeros(original)
+    for k in range(len(original) & -LANES, len(original)):
+        if original[k] != 0.0:
+            count, last = count + 1, k
+    s.width[row] = whole_packs(last + 1)
     if count <= 1:
-        s.column[row], s.entry[row] = positions, original[positions]
+        s.column[row], s.entry[row] = last, original[last]
         square = s.entry[row] ** 2
     else:
         s.column[row] = -1
@@ -63,16 +69,19 @@ def read(s: State, row: int) -> bool:
 @kernel
 def read_level(s: State, level: int) -> bool:
     """Read a level's rows. False if any is unusable."""
-    given, usable = len(s.lower), True
+    given, usable, width = len(s.lower), True, LANES
     for row in range(s.starts[level], s.starts[level + 1]):
         s.role[row], s.mixed[row] = IDLE, False
         if row >= given:
             s.column[row], s.entry[row], s.norm[row] = row - given, 1.0, 1.0
-            s.side[row] = EQUALITY
+            s.side[row], width = EQUALITY, len(s.point)
         elif is_off(s, row):
             s.side[row] = 0
-        elif not read(s, row):
-            usable = False
+        else:
+            usable &= read(s, row)
+            width = max(width, s.width[row])
+    for row in range(s.starts[level], s.starts[level + 1]):
+        s.width[row] = width
     return usable
 
 
@@ -81,7 +90,20 @@ def along(s: State, row: int, vector: Floats) -> float:
     """The working copy of a row, times a vector."""
     if s.column[row] >= 0 and not s.mixed[row]:
         return s.entry[row] * vector[s.column[row]]
-    return dot(s.rows[row], vector)
+    return dot(s.rows[row, : s.width[row]], vector)
+
+
+@kernel
+def original_value(s: State, row: int) -> float:
+    if not s.mixed[row]:
+        return along(s, row, s.point)
+    if s.column[row] >= 0:
+        return s.entry[row] * s.point[s.column[row]]
+    original = s.matrix[row]
+    value = dot(original, s.point)
+    for k in range(len(original) & -LANES, len(original)):
+        value += original[k] * s.point[k]
+    return value
 
 
 @kernel
@@ -91,9 +113,23 @@ def leeway(s: State, row: int) -> float:
 
 
 @kernel
-def violated_side(s: State, row: int) -> int:
-    """The bound that an unmixed inequality breaks at the point, or 0."""
+def note_clearance(s: State, row: int, value: float) -> None:
+    room = min(value - s.lower[row], s.upper[row] - value)
+    s.clear_until[row] = s.travelled + room / s.norm[row] if room > 0.0 else 0.0
+
+
+@kernel
+def unhold(s: State, row: int) -> None:
+    """Go back to watching a row that was held at its bound."""
+    s.role[row], s.side[row], s.clear_until[row] = WATCHED, 0, 0.0
+
+
+@kernel
+def watch(s: State, row: int) -> int:
+    """Start watching an unmixed inequality. Returns the side that it breaks at the point, or 0."""
     value = along(s, row, s.point)
+    s.role[row] = WATCHED
+    note_clearance(s, row, value)
     if value < s.lower[row] - leeway(s, row):
         return -1
     return 1 if value > s.upper[row] + leeway(s, row) else 0

@@ -2,6 +2,7 @@
 
 import math
 
+from .blocks import sum_rows
 from .compiled import kernel
 from .factor import (
     add_to_objective,
@@ -11,31 +12,36 @@ from .factor import (
     release,
     remove_from_objective,
 )
-from .rows import along, is_off, leeway, violated_side
+from .mixing import mixture_width
+from .rows import along, is_off, leeway, note_clearance, watch
 from .staircase import balance
 from .state import EQUALITY, FEASIBILITY, OBJECTIVE, WATCHED, WORKING, State
 from .vectors import add_scaled, clear, dot
 
-ROUNDING = 4e-15  # a multiplier this far below the largest has no sign
+ROUNDING = 2e-16  # a multiplier this far below the largest has no sign
 CERTAINTY = 1e-8  # and this far below it, no sign to rely on for the rest of the solve
 RELUCTANCE_GROWTH = 3.0
+OVERFLOW = 1e150
+
+# How a search ends. A RELAXED level is optimal but has a residual.
+MET, RELAXED, PAUSED, FAILED = range(4)
 
 
 @kernel
-def open_level(s: State, level: int) -> None:
+def open_level(s: State) -> None:
     """Start from the level's equalities, its violated rows and those active in the last solve."""
-    s.first, s.end = s.starts[level], s.starts[level + 1]
-    s.scale, s.spares = 0.0, 0
+    s.first, s.end = s.starts[s.level], s.starts[s.level + 1]
+    s.scale, s.spares, s.updated, s.inequality_first = 0.0, 0, False, s.inequality_count
     count = 0
     for row in range(s.first, s.end):
-        side = s.side[row]
+        side, s.place[row] = s.side[row], -1
         if side != EQUALITY:
             if is_off(s, row):
                 continue
+            s.place[row] = s.inequality_count - s.inequality_first
             s.inequalities[s.inequality_count] = row
             s.inequality_count += 1
-            s.role[row] = WATCHED
-            violated = violated_side(s, row)
+            violated = watch(s, row)
             side = violated if violated else side
         if side:
             enlist(s, row, side)
@@ -69,13 +75,14 @@ def first_obstacle(s: State, length: float) -> tuple[int, int, float]:
     limit, count = 1.0, 0
     for k in range(s.inequality_count):
         row = s.inequalities[k]
-        if s.role[row] != WATCHED:
+        if s.clear_until[row] > s.travelled + length or s.role[row] != WATCHED:
             continue
         rate = along(s, row, s.step)
         if abs(rate) <= s.noise * s.norm[row] * length:
             continue
-        room = (s.upper[row] if rate > 0.0 else s.lower[row]) - along(s, row, s.point)
-        room = room if rate > 0.0 else -room
+        value = along(s, row, s.point)
+        note_clearance(s, row, value)
+        room = s.upper[row] - value if rate > 0.0 else value - s.lower[row]
         if room + leeway(s, row) < abs(rate):
             limit = min(limit, max(room + leeway(s, row), 0.0) / abs(rate))
             s.pending[count], s.weights[count] = row, max(room, 0.0) / abs(rate)
@@ -94,24 +101,22 @@ def first_obstacle(s: State, length: float) -> tuple[int, int, float]:
 @kernel
 def price(s: State) -> bool:
     """At the objective's minimum, find `residual` and `force`. False if the level is met."""
-    square = 0.0
-    for k in range(s.spares):
-        row = s.spare[k]
+    spare, square = s.spare[: s.spares], 0.0
+    for k, row in enumerate(spare):
         s.weights[k] = along(s, row, s.point) - s.target[row]
         square += s.weights[k] ** 2
     length, rounding = math.sqrt(square), FEASIBILITY * s.scale * s.reach
     if length <= rounding:
         return False
     clear(s.combined)
-    clear(s.residual)
-    for k in range(s.spares):
-        row = s.spare[k]
-        add_scaled(s.combined, s.weights[k], s.rows[row])
+    sum_rows(s.combined[: s.width[s.first]], s.rows, spare, s.weights)
+    residual = s.residual[: mixture_width(s)]
+    clear(residual)
+    for k, row in enumerate(spare):
         if s.mixed[row]:
-            for i in range(s.end - s.first):
-                s.residual[i] += s.weights[k] * s.mixture[row, i]
-        else:
-            s.residual[row - s.first] = s.weights[k]
+            add_scaled(residual, s.weights[k], s.mixture[row])
+        elif s.place[row] >= 0:
+            residual[s.place[row]] = s.weights[k]
     s.force_scale = max(balance(s), s.scale * length)
     s.force_doubt = s.force_scale * (max(CERTAINTY, s.noise) + 0.1 * rounding / length)
     return True
@@ -124,12 +129,13 @@ def worst_held(s: State) -> tuple[int, int, bool]:
     The last result says that reluctance alone holds back a row that should leave.
     """
     worst, position, strongest, stuck = -1, -1, ROUNDING * s.force_scale, False
-    for k in range(s.base + s.end - s.first):
+    for k in range(s.base + s.inequality_count - s.inequality_first):
         if k < s.base:
             row, force, held = s.stair[k], s.force[k], WORKING
         else:
-            row, force, held = s.first + k - s.base, s.residual[k - s.base], OBJECTIVE
-        if s.role[row] != held or s.side[row] == EQUALITY:
+            row = s.inequalities[s.inequality_first + k - s.base]
+            force, held = s.residual[k - s.base], OBJECTIVE
+        if s.role[row] != held:
             continue
         pull = -s.side[row] * force * (s.norm[row] if k < s.base else s.scale)
         stuck = stuck or pull > 100.0 * s.force_doubt
@@ -146,42 +152,42 @@ def let_go(s: State, row: int, position: int) -> None:
         release(s, position)
         return
     remove_from_objective(s, row)
-    side = violated_side(s, row)
+    side = watch(s, row)
     if side:  # it has crossed its whole range
         add_to_objective(s, row, side)
 
 
-FAILED, MET, RELAXED = 0, 1, 2
+@kernel
+def advance(s: State) -> bool:
+    """Move towards the objective's minimum. False if a row got in the way, and is now held."""
+    length = aim(s)
+    if not length < OVERFLOW:
+        s.travelled = math.inf
+        return True
+    row, side, fraction = first_obstacle(s, length)
+    add_scaled(s.point, fraction, s.step)
+    s.travelled += fraction * length
+    s.reach = max(s.reach, math.sqrt(dot(s.point, s.point)))
+    if row >= s.first:
+        add_to_objective(s, row, side)
+    elif row >= 0:
+        add_to_working_set(s, row, side)
+    return row < 0
 
 
 @kernel
 def search(s: State, budget: int) -> int:
-    """Change the active set until the open level is MET or optimally RELAXED."""
+    """Change the active set until the open level is solved or `changes` reaches the budget."""
     while True:
-        if s.top > s.base:
-            length = aim(s)
-            if not length < 1e150:
+        if s.top == s.base or advance(s):
+            if s.travelled == math.inf:
                 return FAILED
-            row, side, fraction = first_obstacle(s, length)
-            add_scaled(s.point, fraction, s.step)
-            s.reach = max(s.reach, math.sqrt(dot(s.point, s.point)))
-            if row >= 0:
-                if s.changes >= budget:
-                    s.side[row] = side
-                    return FAILED
-                s.changes += 1
-                if row >= s.first:
-                    add_to_objective(s, row, side)
-                else:
-                    add_to_working_set(s, row, side)
-                continue
-        if not price(s):
-            return MET
-        row, position, stuck = worst_held(s)
-        if row < 0:
-            return FAILED if stuck or not s.force_scale < math.inf else RELAXED
-        if s.changes >= budget:
-            s.side[row] = 0
-            return FAILED
+            if not price(s):
+                return MET
+            row, position, stuck = worst_held(s)
+            if row < 0:
+                return FAILED if stuck or not s.force_scale < math.inf else RELAXED
+            let_go(s, row, position)
         s.changes += 1
-        let_go(s, row, position)
+        if s.changes >= budget:
+            return PAUSED

@@ -51,7 +51,7 @@ class StackedSolver:
         The first level is finished whatever the budget. A level with a NaN, an infinite entry or
         crossed bounds ends the solve above it.
         """
-        budget = cascade.UNLIMITED if max_iterations is None else max_iterations - 1
+        budget = cascade.UNLIMITED if max_iterations is None else max_iterations
         return self._solve(self._state.address, budget) != 0
 
     @property
@@ -73,10 +73,12 @@ class StackedSolver:
         """Forget the warm start."""
         self._state.point[:] = 0.0
         self._state.side[:] = 0
+        self._state.paused[:] = 0
 
     def warm_start_from(self, other: "StackedSolver") -> None:
         """Take over the warm start of a solver with as many unknowns and other level sizes."""
         mine, theirs = self._state, other._state
+        self.reset()
         mine.point[:] = theirs.point
         for level, sizes in enumerate(zip(self.sizes, other.sizes, strict=False)):
             to, start, count = mine.starts[level], theirs.starts[level], min(sizes)

@@ -2,10 +2,11 @@
 
 import math
 
+from .blocks import dot_rows, reflect_rows
 from .compiled import kernel
 from .rows import along
 from .state import State
-from .vectors import add_scaled, clear, dot, rotate
+from .vectors import add_multiples, dot, rotate
 
 
 @kernel
@@ -27,10 +28,8 @@ def project(s: State, row: int, start: int, stop: int) -> float:
             coordinates[j] = entry * basis[j, column]
             square += coordinates[j] ** 2
     else:
-        vector = s.rows[row]
-        for j in range(start, stop):
-            coordinates[j] = dot(vector, basis[j])
-            square += coordinates[j] ** 2
+        vector = s.rows[row, : s.width[row]]
+        square = dot_rows(coordinates[start:], basis, s.counting[start:stop], vector)
     return math.sqrt(square)
 
 
@@ -41,28 +40,18 @@ def concentrate(s: State, length: float) -> float:
     Returns its component there. Directions that the row does not touch stay as they are, so
     a bound on an untouched unknown costs one swap.
     """
-    basis, coordinates, top = s.basis, s.coordinates, s.top
-    largest, size, touched = top, 0.0, 0
-    for j in range(top, len(basis)):
-        touched += coordinates[j] != 0.0
-        if abs(coordinates[j]) > size:
-            largest, size = j, abs(coordinates[j])
-    if coordinates[top] == 0.0:
-        rotate(basis[top], basis[largest], 0.0, 1.0)
-        coordinates[top], coordinates[largest] = coordinates[largest], 0.0
-    if touched == 1:
-        return coordinates[top]
-    pivot = -math.copysign(length, coordinates[top])
-    coordinates[top] -= pivot
-    mirror = s.combined
-    clear(mirror)
-    for j in range(top, len(basis)):
-        if coordinates[j] != 0.0:
-            add_scaled(mirror, coordinates[j], basis[j])
-    factor = 1.0 / (pivot * coordinates[top])
-    for j in range(top, len(basis)):
-        if coordinates[j] != 0.0:
-            add_scaled(basis[j], factor * coordinates[j], mirror)
+    touched, normal, count = s.touched, s.normal, 0
+    for j in range(s.top, len(s.basis)):
+        touched[count], normal[count] = j, s.coordinates[j]
+        count += s.coordinates[j] != 0.0
+    if touched[0] != s.top:
+        rotate(s.basis[s.top], s.basis[touched[0]], 0.0, 1.0)
+        touched[0] = s.top
+    if count == 1:
+        return normal[0]
+    pivot = -math.copysign(length, normal[0])
+    normal[0] -= pivot
+    reflect_rows(s.basis, touched[:count], normal, 1.0 / (pivot * normal[0]), s.combined)
     return pivot
 
 
@@ -106,11 +95,11 @@ def balance(s: State) -> float:
     remainder, largest = s.combined, 0.0
     for j in range(s.base - 1, -1, -1):
         row = s.stair[j]
-        force = -dot(remainder, s.basis[j]) / s.pivot[j]
+        force = dot(remainder, s.basis[j]) * (-1.0 / s.pivot[j])
         s.force[j] = force
-        if s.column[row] >= 0 and not s.mixed[row]:
+        if s.column[row] >= 0:
             remainder[s.column[row]] += force * s.entry[row]
         else:
-            add_scaled(remainder, force, s.rows[row])
+            add_multiples(s.rows[row, : s.width[row]], (force,), (remainder,))
         largest = max(largest, abs(force) * s.norm[row])
     return largest

@@ -9,6 +9,7 @@ row `stair[j]` that has the component `pivot[j]` along basis[j] and none along l
 
 The objective's rows are mixed orthogonally, in place, until the `spare` ones have no component
 from `base` on. The stair rows can then be met exactly, and the spare rows hold the residual.
+Rows below `base` are never mixed.
 """
 
 from collections.abc import Sequence
@@ -53,12 +54,15 @@ class State(Structure):
 
     # By row
     rows: Matrix  # padded copies, mixed in place; a unit row is written when it is first used
-    mixture: Matrix  # a mixed row's weights on its level's original rows
+    mixture: Matrix  # a mixed row's weights on its level's inequalities
+    place: Indices  # an inequality's column in `mixture` and `residual`; -1 for an equality
     mixed: Codes
     target: Floats  # the value an objective row should take, mixed with it
     norm: Floats
     column: Indices  # of a unit row's only entry, else -1
     entry: Floats  # that entry
+    width: Indices  # the columns, in whole packs, beyond which its level's rows are all zero
+    clear_until: Floats  # a watched row cannot block before the point has `travelled` this far
     role: Codes
     side: Codes  # kept between solves: with x, this is the warm start
     reluctance: Floats  # grows each time a row is released, which ends any cycle
@@ -80,18 +84,29 @@ class State(Structure):
     noise: Real  # a component below this, relative to its row, is rounding error
     point: Floats
     reach: Real  # the greatest length of the point in this solve, and at least 1
+    travelled: Real
     step: Floats
     inequalities: Indices  # of the levels reached so far
+    inequality_first: Count  # where this level's begin
     inequality_count: Count
-    residual: Floats  # by row of the level
+    updated: Count  # whether the objective has changed since it was last factored
+    residual: Floats  # of its inequalities
     force: Floats  # multipliers, by position on the staircase
     force_scale: Real  # the largest term of their sum
     force_doubt: Real  # a term below this may be rounding error
     changes: Count
-    budget: Count
+
+    # Where the last solve ran out of budget
+    level: Count
+    usable: Count  # how many top levels have usable numbers
+    paused: Indices  # one flag, which Python may clear
+    paused_problem: Matrix  # each row's entries, lower and upper
 
     # Scratch
     coordinates: Floats
+    touched: Indices
+    counting: Indices  # 0, 1, 2, ...
+    normal: Floats
     weights: Floats
     pending: Indices
     combined: Floats
@@ -115,4 +130,9 @@ class State(Structure):
         self.pivot, self.force, self.coordinates = np.zeros((3, unknowns))
         self.point, self.step, self.combined = padded(3, unknowns)
         self.residual, self.combined_mixture = padded(2, widest)
+        self.width, self.place = np.zeros((2, total), np.int64)
+        self.clear_until = np.zeros(total)
+        self.touched, self.counting = np.zeros(total, np.int64), np.arange(total, dtype=np.int64)
+        self.normal = np.zeros(total)
+        self.paused, self.paused_problem = np.zeros(1, np.int64), np.empty((given, unknowns + 2))
         self.bind()

@@ -31,6 +31,13 @@ def padded(*shape: int) -> np.ndarray:
     return memory[skip : skip + size].reshape(shape)
 
 
+class _LoopLabel(ir.MDValue):
+    """LLVM's loop metadata lists itself, so it must be compared by identity."""
+
+    __hash__ = object.__hash__
+    __eq__ = object.__eq__
+
+
 class _Emitter:
     """Writes the instructions of one loop over packs."""
 
@@ -46,6 +53,15 @@ class _Emitter:
         length = builder.extract_value(arrays[0].shape, 0)
         with cgutils.for_range(builder, builder.udiv(length, length.type(LANES))) as loop:
             yield [builder.gep(start, [loop.index]) for start in starts]
+            last_block = builder.block
+        self._keep_rolled(last_block.terminator)
+
+    def _keep_rolled(self, back_edge: Any) -> None:
+        """These loops are short: unrolled, they run slower and take longer to compile."""
+        module = self.builder.module
+        loop = _LoopLabel(module, [], name=str(len(module.metadata)))
+        loop.operands = (loop, module.add_metadata(["llvm.loop.unroll.disable"]))
+        back_edge.set_metadata("llvm.loop", loop)
 
     def load(self, address: Any) -> Any:
         return self.builder.load(address, align=8)
@@ -66,6 +82,27 @@ class _Emitter:
     def plus(self, a: Any, b: Any) -> Any:
         return self.builder.fadd(a, b, flags=_FUSE)
 
+    def each(self, group: Any) -> list[Any]:
+        return cgutils.unpack_tuple(self.builder, group)
+
+    def products(self, a: Any, others: list[Any]) -> list[Any]:
+        """The dot products of one vector with several."""
+        sums = [cgutils.alloca_once_value(self.builder, _PACK(None)) for _ in others]
+        with self.packs(a, *others) as (p, *addresses):
+            pack = self.load(p)
+            for partial, q in zip(sums, addresses, strict=True):
+                self.store(partial, self.plus(self.load(partial), self.times(pack, self.load(q))))
+        return [self.total(self.load(partial)) for partial in sums]
+
+    def accumulate(self, a: Any, factors: list[Any], others: list[Any]) -> None:
+        """Add multiples of several vectors to one."""
+        factors = [self.spread(factor) for factor in factors]
+        with self.packs(a, *others) as (p, *addresses):
+            pack = self.load(p)
+            for factor, q in zip(factors, addresses, strict=True):
+                pack = self.plus(pack, self.times(factor, self.load(q)))
+            self.store(p, pack)
+
     def total(self, pack: Any) -> Any:
         for half in (4, 2, 1):
             pack = self.plus(pack, self.shuffle(pack, [lane ^ half for lane in range(LANES)]))
@@ -83,26 +120,68 @@ def _loop(signature: Any, emit: Callable[..., Any]) -> Any:
 @_inlined
 def dot(typing: Any, a: Any, b: Any) -> Any:
     """a · b"""
+    return _loop(types.float64(_VECTOR, _VECTOR), lambda code, a, b: code.products(a, [b])[0])
 
-    def emit(code: _Emitter, a: Any, b: Any) -> Any:
-        sums = cgutils.alloca_once_value(code.builder, _PACK(None))
-        with code.packs(a, b) as (p, q):
-            code.store(sums, code.plus(code.load(sums), code.times(code.load(p), code.load(q))))
-        return code.total(code.load(sums))
 
-    return _loop(types.float64(_VECTOR, _VECTOR), emit)
+@_inlined
+def dots(typing: Any, a: Any, block: Any) -> Any:
+    """a · b, for each b of a tuple"""
+
+    def emit(code: _Emitter, a: Any, block: Any) -> Any:
+        return cgutils.pack_array(code.builder, code.products(a, code.each(block)))
+
+    return _loop(types.UniTuple(types.float64, len(block))(_VECTOR, block), emit)
 
 
 @_inlined
 def add_scaled(typing: Any, a: Any, factor: Any, b: Any) -> Any:
     """a += factor b"""
+    signature = types.void(_VECTOR, types.float64, _VECTOR)
+    return _loop(signature, lambda code, a, factor, b: code.accumulate(a, [factor], [b]))
 
-    def emit(code: _Emitter, a: Any, factor: Any, b: Any) -> None:
-        factor = code.spread(factor)
-        with code.packs(a, b) as (p, q):
-            code.store(p, code.plus(code.load(p), code.times(factor, code.load(q))))
 
-    return _loop(types.void(_VECTOR, types.float64, _VECTOR), emit)
+@_inlined
+def add_combination(typing: Any, a: Any, factors: Any, block: Any) -> Any:
+    """a += Σ factors[k] block[k]"""
+
+    def emit(code: _Emitter, a: Any, factors: Any, block: Any) -> None:
+        code.accumulate(a, code.each(factors), code.each(block))
+
+    return _loop(types.void(_VECTOR, factors, block), emit)
+
+
+@_inlined
+def add_multiples(typing: Any, a: Any, factors: Any, block: Any) -> Any:
+    """block[k] += factors[k] a"""
+
+    def emit(code: _Emitter, a: Any, factors: Any, block: Any) -> None:
+        factors = [code.spread(factor) for factor in code.each(factors)]
+        with code.packs(a, *code.each(block)) as (p, *addresses):
+            pack = code.load(p)
+            for factor, q in zip(factors, addresses, strict=True):
+                code.store(q, code.plus(code.load(q), code.times(factor, pack)))
+
+    return _loop(types.void(_VECTOR, factors, block), emit)
+
+
+@_inlined
+def nonzeros(typing: Any, a: Any) -> Any:
+    """How many entries of a's whole packs are not zero, and the last one's index (else 0)."""
+
+    def emit(code: _Emitter, a: Any) -> Any:
+        builder, word = code.builder, ir.IntType(64)
+        count, last, end = (cgutils.alloca_once_value(builder, word(0)) for _ in range(3))
+        with code.packs(a) as (p,):
+            present = builder.fcmp_unordered("!=", code.load(p), _PACK(None))
+            bits = builder.zext(builder.bitcast(present, ir.IntType(LANES)), word)
+            builder.store(builder.add(builder.load(count), builder.ctpop(bits)), count)
+            highest = builder.sub(word(63), builder.ctlz(bits, cgutils.false_bit))
+            index, found = builder.add(builder.load(end), highest), cgutils.is_true(builder, bits)
+            builder.store(builder.select(found, index, builder.load(last)), last)
+            builder.store(builder.add(builder.load(end), word(LANES)), end)
+        return cgutils.pack_array(builder, [builder.load(count), builder.load(last)])
+
+    return _loop(types.UniTuple(types.int64, 2)(_VECTOR), emit)
 
 
 @_inlined

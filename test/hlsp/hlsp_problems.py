@@ -81,3 +81,38 @@ def moved(rng, levels):
         for matrix, _, _ in levels
     ]
     return [(a, low + s, high + s) for (a, low, high), s in zip(levels, shifts, strict=True)]
+
+
+def robot_problems(rng, ticks, joints=14, forces=12):
+    """A drifting stack like a legged robot's, with a singular task and tiny Hessian rows."""
+
+    def kinematic(rows):
+        return np.hstack([rng.normal(size=(rows, joints)), np.zeros((rows, forces))])
+
+    def equal(matrix, value):
+        return matrix, value * np.ones(len(matrix)), value * np.ones(len(matrix))
+
+    unit = np.eye(joints + forces)
+    limits = np.r_[np.full(joints, 5.0), np.full(forces, np.inf)]
+    bounds = unit, np.r_[-limits[:joints], np.zeros(forces)], limits
+    dynamics = 10 * kinematic(8) + np.hstack([np.zeros((8, joints)), rng.normal(size=(8, forces))])
+    weight = dynamics[:, joints:] @ (rng.random(forces) * (rng.random(forces) < 0.4))
+    torque = np.r_[np.zeros(3), np.full(5, 20.0)]
+    contacts, hand, gaze = kinematic(3), kinematic(3), kinematic(2)
+    hand[2] = hand[0] + hand[1] + contacts[0]
+    curvature = np.linalg.qr(rng.normal(size=(joints, joints)))[0] @ unit[:joints]
+    curvature *= 10 ** rng.uniform(-5.5, -2, (joints, 1))
+    goal, velocity = rng.normal(size=3), rng.normal(size=joints)
+    for _ in range(ticks):
+        goal, velocity = goal + rng.normal(size=3), velocity + rng.normal(size=joints)
+        hessian = curvature[: rng.choice([0, joints // 2, joints])]
+        yield [
+            bounds,
+            (dynamics, weight - torque, weight + torque),
+            equal(contacts, 0.0),
+            (unit[:joints], np.full(joints, -2.0), np.full(joints, 2.0)),
+            equal(np.vstack([hand, hessian]), np.r_[goal, -hessian[:, :joints] @ velocity]),
+            (gaze, goal[:2], goal[:2] + 1),
+            equal(unit[:joints], -velocity),
+            equal(unit[joints:], 0.0),
+        ]

@@ -1,0 +1,41 @@
+"""The answer in the caller's terms. Writing it leaves the factorisation as it is."""
+
+import math
+
+from .compiled import kernel
+from .rows import is_off, leeway, original_value
+from .state import EQUALITY, State
+
+ACTIVE_WITHIN = 100.0  # leeways
+
+
+@kernel
+def report_row(s: State, row: int) -> None:
+    s.violation[row], s.active[row] = 0.0, 0
+    if is_off(s, row):
+        return
+    value, lower, upper = original_value(s, row), s.lower[row], s.upper[row]
+    near = ACTIVE_WITHIN * leeway(s, row)
+    if lower == upper:
+        s.violation[row], s.active[row] = value - lower, EQUALITY
+    elif value - lower <= min(near, upper - value):
+        s.violation[row], s.active[row] = min(value - lower, 0.0), -1
+    elif not upper - value > near:
+        s.violation[row], s.active[row] = max(value - upper, 0.0), 1
+
+
+@kernel
+def report(s: State) -> None:
+    for k in range(len(s.x)):
+        s.x[k] = s.point[k]
+    for level in range(len(s.residuals)):
+        square = 0.0
+        for row in range(s.starts[level], s.starts[level + 1]):
+            report_row(s, row)
+            square += s.violation[row] ** 2
+        s.residuals[level] = math.sqrt(square)
+    for k in range(s.inequality_count):
+        row = s.inequalities[k]
+        if not s.active[row]:  # whatever it carried was rounding error
+            for level in range(len(s.multipliers)):
+                s.multipliers[level, row] = 0.0

@@ -1,0 +1,49 @@
+"""Matrix-vector products over listed rows, four rows a pass.
+
+The vector's length sets how many of the matrix's columns take part.
+"""
+
+from .compiled import Floats, Indices, Matrix, kernel
+from .vectors import add_combination, add_multiples, add_scaled, clear, dot, dots
+
+
+@kernel
+def dot_rows(out: Floats, matrix: Matrix, rows: Indices, vector: Floats) -> float:
+    """out[k] = matrix[rows[k]] · vector. Returns out · out."""
+    whole, square = len(rows) & ~3, 0.0
+    for k in range(0, whole, 4):
+        block = matrix[rows[k]], matrix[rows[k + 1]], matrix[rows[k + 2]], matrix[rows[k + 3]]
+        a, b, c, d = dots(vector, block)
+        out[k], out[k + 1], out[k + 2], out[k + 3] = a, b, c, d
+        square += (a * a + b * b) + (c * c + d * d)
+    for k in range(whole, len(rows)):
+        out[k] = dot(vector, matrix[rows[k]])
+        square += out[k] ** 2
+    return square
+
+
+@kernel
+def sum_rows(out: Floats, matrix: Matrix, rows: Indices, weights: Floats) -> None:
+    """out = Σ weights[k] matrix[rows[k]]"""
+    whole = len(rows) & ~3
+    clear(out)
+    for k in range(0, whole, 4):
+        block = matrix[rows[k]], matrix[rows[k + 1]], matrix[rows[k + 2]], matrix[rows[k + 3]]
+        add_combination(out, (weights[k], weights[k + 1], weights[k + 2], weights[k + 3]), block)
+    for k in range(whole, len(rows)):
+        add_scaled(out, weights[k], matrix[rows[k]])
+
+
+@kernel
+def reflect_rows(
+    matrix: Matrix, rows: Indices, normal: Floats, factor: float, scratch: Floats
+) -> None:
+    """Multiply the listed rows by I + factor normal normalᵀ."""
+    whole = len(rows) & ~3
+    sum_rows(scratch, matrix, rows, normal)
+    for k in range(0, whole, 4):
+        block = matrix[rows[k]], matrix[rows[k + 1]], matrix[rows[k + 2]], matrix[rows[k + 3]]
+        a, b, c, d = normal[k], normal[k + 1], normal[k + 2], normal[k + 3]
+        add_multiples(scratch, (factor * a, factor * b, factor * c, factor * d), block)
+    for k in range(whole, len(rows)):
+        add_multiples(scratch, (factor * normal[k],), (matrix[rows[k]],))

@@ -1,0 +1,105 @@
+"""The preallocated solver that the controller uses."""
+
+import copy
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hlsp_problems import optimality_gap, robot_problems, stack
+
+from hnewton_ros.hlsp import Solver
+from hnewton_ros.hlsp.stacked import StackedSolver
+
+INF = np.inf
+
+
+def filled(levels):
+    solver = StackedSolver(levels[0][0].shape[1], [len(level[0]) for level in levels])
+    solver.matrix[:], solver.lower[:], solver.upper[:] = stack(levels)
+    return solver
+
+
+def robot_problem():
+    return next(robot_problems(np.random.default_rng(3), 1))
+
+
+def test_rows_report_their_side_and_violation():
+    solver = StackedSolver(3, [3, 4])
+    solver.matrix[:6] = np.vstack([np.eye(3), np.eye(3)])
+    solver.lower[:6], solver.upper[:6] = [-1, -1, -1, 3, -INF, 0.5], [1, 1, 1, 9, -4, 0.5]
+    assert solver.solve()
+    assert solver.x == pytest.approx([1, -1, 0.5])
+    assert solver.active.tolist() == [1, -1, 0, -1, 1, 2, 0]
+    assert solver.violation == pytest.approx([0, 0, 0, -2, 3, 0, 0])
+    assert solver.multipliers == pytest.approx(np.array([[0] * 7, [2, -3, 0, -2, 3, 0, 0]]))
+
+
+def test_rows_may_switch_off_and_change_kind_between_solves():
+    rng, levels = np.random.default_rng(0), robot_problem()
+    solver, (matrix, lower, upper) = filled(levels), stack(levels)
+    cuts = np.cumsum(solver.sizes)[:-1]
+    for _ in range(60):
+        off, widened = rng.random((2, len(lower))) < 0.2
+        solver.matrix[:] = np.where(off[:, None], np.nan, matrix)
+        solver.lower[:] = np.where(off, -INF, lower)
+        solver.upper[:] = np.where(off, INF, upper + widened)
+        given = [array.copy() for array in (solver.matrix, solver.lower, solver.upper)]
+
+        assert solver.solve()
+
+        parts = (np.split(np.nan_to_num(array, posinf=INF, neginf=-INF), cuts) for array in given)
+        assert optimality_gap(list(zip(*parts, strict=True)), solver.x) < 1e-8
+        assert not (solver.active[off].any() or solver.violation[off].any())
+        assert not solver.multipliers[:, off].any()
+        for before, after in zip(given, (solver.matrix, solver.lower, solver.upper), strict=True):
+            assert np.array_equal(before, after, equal_nan=True)
+
+
+@pytest.mark.parametrize("poison", [np.nan, INF, -INF, 1e200])
+@pytest.mark.parametrize("where", ["matrix", "bounds"])
+def test_unusable_numbers_end_the_solve_above_their_level(where, poison):
+    levels = robot_problem()
+    solver, expected = filled(levels), Solver().solve(levels)
+    row = sum(solver.sizes[:2])  # an equality
+    if where == "matrix":
+        solver.matrix[row, 1] = poison
+    else:
+        solver.lower[row] = solver.upper[row] = poison
+
+    assert not solver.solve()
+    assert solver.finished_levels == 2
+    assert np.isfinite(solver.x).all()
+    assert solver.residuals[:2] == pytest.approx(expected.residuals[:2], abs=1e-9)
+
+    solver.matrix[:], solver.lower[:], solver.upper[:] = stack(levels)
+    assert solver.solve()
+    assert solver.residuals == pytest.approx(expected.residuals, rel=1e-5, abs=1e-9)
+
+
+def test_reset_leaves_nothing_of_earlier_solves():
+    used, fresh = filled(robot_problem()), filled(robot_problem())
+    used.solve(max_iterations=3)
+    used.reset()
+    assert used.solve() and fresh.solve()
+    assert used.iterations == fresh.iterations
+    assert np.array_equal(used.x, fresh.x)
+
+
+def test_a_deep_copy_is_independent():
+    original = filled([(np.eye(2), np.ones(2), np.ones(2))])
+    twin = copy.deepcopy(original)
+    twin.lower[:] = twin.upper[:] = 5
+    assert twin.solve() and original.solve()
+    assert (twin.x.tolist(), original.x.tolist()) == ([5, 5], [1, 1])
+
+
+def test_a_second_process_loads_the_compiled_code():
+    StackedSolver(1, [1])
+    script = (
+        "from hnewton_ros.hlsp.stacked import StackedSolver\n"
+        "assert StackedSolver(1, [1])._solve.stats.cache_hits"
+    )
+    root = Path(__file__).resolve().parents[2]
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=root)
