@@ -54,7 +54,7 @@ class TraceWriter:
             "ticks": self.ticks,
             "channels": self._shapes,
         }
-        self._archive.writestr(HEADER, json.dumps({**layout, **header}))
+        self._archive.writestr(HEADER, json.dumps({**layout, **header}, default=str))
         self._archive.close()
 
     def _flush(self) -> None:

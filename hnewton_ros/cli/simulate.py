@@ -1,0 +1,48 @@
+"""`hnewton simulate`: run a hierarchy file without ROS and write its report."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+
+from hnewton_ros.cli import common
+from hnewton_ros.control.controller import Controller
+from hnewton_ros.report.folder import report_folder
+from hnewton_ros.report.run import failures, write_report
+from hnewton_ros.sim import simulate
+from hnewton_ros.sim.plant import PHYSICS, check_physics
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_file_arguments(parser)
+    parser.add_argument(
+        "--duration", type=float, metavar="S", help="seconds (default: simulation.duration)"
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="the report's folder (default: out/<FILE's name>)"
+    )
+    parser.add_argument(
+        "--physics",
+        choices=PHYSICS,
+        default="ideal",
+        help="a robot that follows exactly (default), or one that can slip and fall",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Exit with 1 if the controller stopped or the robot fell. The report then says why."""
+    check_physics(args.physics)
+    controller = Controller(common.read_config(args))
+    common.print_warnings(controller.warnings)
+    out = args.out or Path("out", args.file.stem)
+    with report_folder(out) as folder:
+        with common.progress_bar("Simulating") as progress:
+            path = folder / "trace.npz"
+            trace = simulate(controller, args.duration, path, args.physics, progress)
+        summary = write_report(trace, folder)
+    common.print_summary(summary)
+    for sentence in failures(summary):
+        print(sentence, file=sys.stderr)
+    print(f"Report: {out / 'report.html'}")
+    return 1 if failures(summary) else 0

@@ -1,0 +1,154 @@
+"""The report of one run: report.html and summary.json."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hnewton_ros.report import plots
+from hnewton_ros.report.page import Page
+from hnewton_ros.report.picture import Painter
+from hnewton_ros.report.recorder import recorded_robot
+from hnewton_ros.report.summary import summarise, write_summary
+from hnewton_ros.report.trace import Trace
+
+PICTURES = 6
+
+
+def write_report(
+    trace: Trace, folder: str | Path, title: str = "", extra: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
+    """Write both files into `folder` and return the summary, which `extra` extends."""
+    summary = {**summarise(trace), **(extra or {})}
+    run_page(trace, summary, title, extra).write(Path(folder, "report.html"))
+    write_summary(summary, Path(folder, "summary.json"))
+    return summary
+
+
+def run_page(
+    trace: Trace,
+    summary: Mapping[str, Any],
+    title: str = "",
+    extra: Mapping[str, Any] | None = None,
+) -> Page:
+    """Return the report's page, to which a caller may add sections."""
+    setup = "{duration:g} s at {rate:g} Hz · method {method} · horizon {horizon:g} s"
+    physics = f" · {summary['physics']} physics" if summary["physics"] else ""
+    page = Page(title or summary["file"], setup.format_map(summary) + physics)
+    _add_outcome(page, summary)
+    if extra:
+        page.table(["This run", ""], extra.items())
+    _add_pictures(page.heading("The robot"), trace)
+    _add_tasks(page.heading("Task errors"), trace, summary)
+    page.heading("Joint velocities").figure(plots.joint_velocities(trace))
+    page.heading("Active and Newton levels").figure(
+        plots.level_map(trace), "A level is blank while it is not in the hierarchy."
+    )
+    _add_limits(page.heading("Limits"), trace, summary)
+    if summary["contact_drift"]:
+        _add_contacts(page.heading("Contacts"), trace, summary)
+    page.heading("Tick times").figure(plots.tick_times(trace))
+    settings = json.dumps(trace.header["config"], indent=2, ensure_ascii=False)
+    return page.listing("The settings of this run", settings)
+
+
+def failures(summary: Mapping[str, Any]) -> list[str]:
+    """Return a sentence for each stop of the controller, and for a fall."""
+    stops = summary["stops"]
+    sentences = [f"The controller stopped at {s['start']:.2f} s: {s['reason']}" for s in stops]
+    if summary["measured"] and not summary["measured"]["upright"]:
+        sentences.append(f"The robot fell at {summary['measured']['fell_at']:.2f} s.")
+    return sentences
+
+
+def robot_pictures(trace: Trace, ticks: list[int]) -> list[np.ndarray]:
+    """Draw the robot and its targets at `ticks`: as measured if there was physics."""
+    robot = recorded_robot(trace)
+    try:
+        shapes = robot.geometry("visual")
+    except ValueError:  # a mesh is missing; the skeleton will do
+        shapes = None
+    postures = trace["measured_q" if "measured_q" in trace else "q"][ticks]
+    targets = [[target[tick] for target in trace.group("target").values()] for tick in ticks]
+    return Painter(robot.model, shapes).draw_series(list(postures), targets)
+
+
+def _add_outcome(page: Page, summary: Mapping[str, Any]) -> None:
+    facts = {
+        "At rest at the end": summary["at_rest"],
+        "Chatter ticks": summary["chatter_ticks"],
+        "RMS jerk": f"{summary['rms_jerk']:.3g} rad/s³",
+    }
+    if times := summary["tick_time_ms"]:
+        facts["Median tick"] = f"{times['median']:.2f} ms"
+        facts["Slowest tick"] = f"{times['max']:.2f} ms"
+    if drifts := summary["contact_drift"]:
+        facts["Contact drift"] = f"{1e3 * max(drifts.values()):.3f} mm"
+    page.facts(facts)
+    for sentence in failures(summary) + summary["warnings"]:
+        page.warning(sentence)
+
+
+def _add_pictures(page: Page, trace: Trace) -> None:
+    ticks = np.unique(np.linspace(0, len(trace) - 1, PICTURES).astype(int)).tolist()
+    captions = [f"{trace.time[tick]:.1f} s" for tick in ticks]
+    page.gallery(zip(robot_pictures(trace, ticks), captions, strict=True))
+    if trace.group("target"):
+        page.text("A red ball is a target. Red dots point to one that lies outside the picture.")
+
+
+def _add_tasks(page: Page, trace: Trace, summary: Mapping[str, Any]) -> None:
+    page.figure(plots.task_errors(trace))
+    unmet = [("at the end", text) for text in summary["explanations"].values()]
+    for worst in trace.header["worst_explanations"].values():
+        if worst["text"] not in summary["explanations"].values():
+            unmet.append((f"at its worst, {worst['time']:.1f} s", worst["text"]))
+    if unmet:
+        page.table(["When", "Why a task was not met"], unmet)
+    units, final = trace.header["units"], summary["final_errors"]
+    rows = [
+        (task, final.get(task), e, units.get(task)) for task, e in summary["max_errors"].items()
+    ]
+    page.table(["Task", "Final error", "Largest error", "Unit"], rows)
+
+
+def _add_limits(page: Page, trace: Trace, summary: Mapping[str, Any]) -> None:
+    rows = []
+    for kind, worst in summary["limits"].items():
+        if "share" in worst:
+            rows.append((kind, worst["joint"], f"{100 * worst['share']:.1f} % of its limit"))
+        elif np.isfinite(worst["margin"]):
+            side = "inside" if worst["margin"] >= 0 else "OUTSIDE"
+            rows.append((kind, worst["joint"], f"{abs(worst['margin']):.3g} {side} its range"))
+    page.table(["Joint limit", "Nearest joint", "At worst"], rows)
+    units = trace.header["units"]
+    margins = [(task, least, units.get(task)) for task, least in summary["min_margins"].items()]
+    if margins:
+        page.table(["Inequality task", "Least margin (negative: past its bound)", "Unit"], margins)
+
+
+def _add_contacts(page: Page, trace: Trace, summary: Mapping[str, Any]) -> None:
+    measured, drifts = summary["measured"], summary["contact_drift"]
+    columns = ["Contact", "Commanded drift (mm)"]
+    rows: list[list[object]] = [[name, 1e3 * drift] for name, drift in drifts.items()]
+    if measured:
+        columns += ["Measured slip (mm)", "Mean force, predicted (N)", "Mean force, measured (N)"]
+        columns += ["RMS difference (N)"]
+        for row, name in zip(rows, drifts, strict=True):
+            row += [1e3 * measured["slip"][name], *_force_cells(measured["forces"].get(name))]
+    page.table(columns, rows)
+    if trace.group("force"):
+        caption = "Forces on the robot in world axes, as the controller predicts them"
+        caption += " (solid) and as MuJoCo measures them (dashed)." if measured else "."
+        page.figure(plots.contact_forces(trace), caption)
+
+
+def _force_cells(forces: Mapping[str, Any] | None) -> list[object]:
+    if forces is None:
+        return [None] * 3
+    means = (forces["mean_predicted"], forces["mean_measured"])
+    return [*(", ".join(str(round(x)) for x in mean) for mean in means), forces["rms_difference"]]

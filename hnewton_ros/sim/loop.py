@@ -1,0 +1,70 @@
+"""Runs the controller's tick without ROS, as fast as it goes."""
+
+from __future__ import annotations
+
+import io
+import math
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from threadpoolctl import threadpool_limits
+
+from hnewton_ros.config import Config
+from hnewton_ros.control.controller import Controller
+from hnewton_ros.control.script import ScriptedTargets
+from hnewton_ros.report.recorder import Recorder
+from hnewton_ros.report.trace import Trace, load_trace
+from hnewton_ros.sim.plant import check_physics
+from hnewton_ros.tasks.contact import Contact
+
+if TYPE_CHECKING:
+    from hnewton_ros.sim.trial import PhysicsTrial
+
+
+def simulate(
+    subject: Config | Controller,
+    duration: float | None = None,
+    path: str | Path | None = None,
+    physics: str = "ideal",
+    progress: Callable[[float], None] | None = None,
+) -> Trace:
+    """Run a hierarchy, or a controller from where it is, and return the trace.
+
+    `duration` defaults to the file's `simulation.duration`, and its `simulation.targets` feed the
+    tasks. The run ends early once a stopped controller is at rest. The trace is also saved if
+    `path` is given. `progress` gets the share that is done, from 0 to 1.
+    """
+    check_physics(physics)
+    if duration is not None and not 0 < duration < math.inf:
+        raise ValueError(f"the duration must be a positive number of seconds, not {duration:g}")
+    controller = Controller(subject) if isinstance(subject, Config) else subject
+    settings = controller.config.settings
+    ticks = max(1, round((duration or settings.simulation.duration) / controller.dt))
+    sensors = ScriptedTargets(settings)
+    trial = _trial(controller) if physics == "mujoco" else None
+
+    memory = io.BytesIO()
+    with threadpool_limits(1), Recorder(path or memory, controller, physics) as recorder:
+        for tick in range(1, ticks + 1):
+            world = trial.state if trial else controller.state
+            for seen in sensors.due(controller.time, world.pose):
+                if not isinstance(controller.tasks.get(seen.task), Contact):
+                    controller.set_target(seen.task, position=seen.position, frame=seen.frame)
+            began = time.perf_counter()
+            controller.step()
+            tick_time = time.perf_counter() - began
+            snapshot = controller.snapshot()
+            recorder.add(snapshot, tick_time, trial.follow(snapshot) if trial else None)
+            if progress:
+                progress(tick / ticks)
+            if controller.stop_reason and controller.at_rest:
+                break
+    return load_trace(path) if path else Trace(memory.getvalue())
+
+
+def _trial(controller: Controller) -> PhysicsTrial:
+    from hnewton_ros.sim.trial import PhysicsTrial  # needs the mujoco extra
+
+    return PhysicsTrial(controller.robot, controller.state.q, controller.dt)

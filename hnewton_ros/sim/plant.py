@@ -1,0 +1,76 @@
+"""What a simulated robot offers, and the ideal one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+
+from hnewton_ros.errors import unknown
+from hnewton_ros.extras import require
+
+if TYPE_CHECKING:
+    from hnewton_ros import Controller
+
+PHYSICS = ("ideal", "mujoco")
+
+
+class Plant(Protocol):
+    """A position-controlled robot. Joint arrays follow the controller's `joint_names`."""
+
+    @property
+    def positions(self) -> np.ndarray:
+        """The measured joint positions."""
+
+    @property
+    def velocities(self) -> np.ndarray:
+        """The measured joint velocities."""
+
+    @property
+    def q(self) -> np.ndarray:
+        """The measured configuration, with the base if it floats."""
+
+    def step(self, positions: np.ndarray, dt: float) -> None:
+        """Drive the joints to `positions` over `dt` seconds."""
+
+    def hold(self, frames: Iterable[str]) -> None:
+        """Weld exactly these frames to the world. A new one is welded where it is now."""
+
+
+class IdealPlant:
+    """Follows every command exactly. It has no physics, so its base never moves."""
+
+    def __init__(self, q: np.ndarray, q_indices: np.ndarray) -> None:
+        self.q = q.copy()
+        self.velocities = np.zeros(len(q_indices))
+        self._q_indices = q_indices
+
+    @property
+    def positions(self) -> np.ndarray:
+        return self.q[self._q_indices]
+
+    def step(self, positions: np.ndarray, dt: float) -> None:
+        self.velocities = (positions - self.positions) / dt
+        self.q[self._q_indices] = positions
+
+    def hold(self, frames: Iterable[str]) -> None:
+        """No force acts on this robot, so a weld changes nothing."""
+
+
+def check_physics(physics: str) -> None:
+    """Raise unless `physics` is known and installed."""
+    if physics not in PHYSICS:
+        raise ValueError(unknown("physics", physics, PHYSICS))
+    if physics == "mujoco":
+        require("mujoco", "mujoco")
+
+
+def make_plant(physics: str, controller: Controller) -> Plant:
+    """Return an "ideal" or "mujoco" robot, at rest in the controller's present configuration."""
+    check_physics(physics)
+    if physics == "ideal":
+        return IdealPlant(controller.state.q, controller.robot.q_indices)
+    from hnewton_ros.sim.mujoco_plant import MujocoPlant
+
+    return MujocoPlant(controller.robot, controller.state.q)
