@@ -69,7 +69,7 @@ def print_summary(summary: Mapping[str, Any]) -> None:
     print("Final errors:")
     width = max(map(len, summary["final_errors"]))
     for task, error in summary["final_errors"].items():
-        print(f"  {task:<{width}}  {abs(error):.6f}")
+        print(f"  {task:<{width}}  {abs(error):.6f} {summary['units'].get(task, '')}")
     for sentence in summary["explanations"].values():
         print(sentence)
 

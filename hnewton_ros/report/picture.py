@@ -15,6 +15,7 @@ from hnewton_ros.report.solids import ball, robot_solids
 OVERSAMPLING = 2
 BACKGROUND = np.array([0.965, 0.972, 0.984], dtype=np.float32)
 MARKER = np.array([0.93, 0.30, 0.16])
+AZIMUTHS = (-45.0, -75.0, -105.0, 45.0)
 SUN = np.array([0.3, -0.2, 1.0])
 
 
@@ -22,7 +23,7 @@ class Painter:
     """Draws one robot from its visual shapes or, without any, as a skeleton.
 
     The camera is orthographic. Its azimuth and elevation are in degrees, and an azimuth of 0
-    faces the robot's front.
+    faces the robot's front. By default it is the one from which the robot looks widest.
     """
 
     def __init__(
@@ -31,14 +32,14 @@ class Painter:
         geometry: pin.GeometryModel | None = None,
         *,
         size: tuple[int, int] = (480, 540),
-        azimuth: float = -50.0,
+        azimuth: float | None = None,
         elevation: float = 14.0,
     ) -> None:
         self._model, self._data = model, model.createData()
         self._solids = robot_solids(model, geometry)
         self._width, self._height = (OVERSAMPLING * side for side in size)
-        turn = pin.rpy.rpyToMatrix(0.0, -np.radians(elevation), np.radians(azimuth))
-        self._view = np.array([turn[:, 1], -turn[:, 2], turn[:, 0]])  # right, down, to the viewer
+        azimuths = AZIMUTHS if azimuth is None else [azimuth]
+        self._views = [_view(angle, elevation) for angle in azimuths]
 
     def draw(self, q: np.ndarray, markers: Sequence[ArrayLike] = ()) -> np.ndarray:
         """Return an RGB image of the robot at `q`, with a ball at each marker."""
@@ -57,13 +58,14 @@ class Painter:
         centre, extent = (low + high) / 2, float(np.max(high - low))
         dots = [_marker_triangles(*scene, extent) for scene in zip(markers, bodies, strict=True)]
 
+        view = max(self._views, key=lambda view: np.ptp(corners @ view[0]))
         floor = min(float(low[2]), 0.0)
         marks = np.concatenate(dots).reshape(-1, 3)
-        seen = np.concatenate([corners, _shadow(corners, floor), marks]) @ self._view.T
+        seen = np.concatenate([corners, _shadow(corners, floor), marks]) @ view.T
         low, high = seen.min(axis=0), seen.max(axis=0)
         scale = 0.9 * min(np.array([self._width, self._height]) / (high - low)[:2])
         shift = np.array([self._width, self._height, 0]) / 2 - scale * (low + high) / 2
-        camera = (scale * self._view.T, shift)
+        camera = (scale * view.T, shift)
         ground = self._ground(camera, centre, extent, floor)
         return [
             self._render(body, marks, ground, camera, floor)
@@ -102,13 +104,20 @@ class Painter:
         triangles = np.concatenate([body, marks])
         counts = [len(solid.triangles) for solid in self._solids] + [len(marks)]
         colours = np.repeat([*(solid.colour for solid in self._solids), MARKER], counts, axis=0)
-        nearest = rasterise(triangles @ matrix + shift, self._width, self._height)
+        projected = triangles @ matrix + shift
+        nearest = rasterise(projected, self._width, self._height)
         covered = nearest >= 0
-        image[covered] = _lit(triangles @ self._view.T, colours)[nearest[covered]]
+        image[covered] = _lit(projected, colours)[nearest[covered]]
 
         steps = range(OVERSAMPLING)
         samples = [image[i::OVERSAMPLING, j::OVERSAMPLING] for i in steps for j in steps]
         return np.round(255 * np.clip(np.mean(samples, axis=0), 0, 1)).astype(np.uint8)
+
+
+def _view(azimuth: float, elevation: float) -> np.ndarray:
+    """Return the camera's axes as rows: right, down, and towards the viewer."""
+    turn = pin.rpy.rpyToMatrix(0.0, -np.radians(elevation), np.radians(azimuth))
+    return np.array([turn[:, 1], -turn[:, 2], turn[:, 0]])
 
 
 def _shadow(points: np.ndarray, floor: float) -> np.ndarray:
@@ -120,7 +129,8 @@ def _lit(triangles: np.ndarray, colours: np.ndarray) -> np.ndarray:
     normal = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
     normal *= np.sign(normal[:, 2:]) / (np.linalg.norm(normal, axis=1, keepdims=True) + 1e-30)
     key = np.clip(normal @ [0.45, -0.6, 0.66], 0, 1)[:, None]
-    return colours * (0.42 + 0.5 * key + 0.14 * normal[:, 2:]) + 0.12 * key**24
+    paint = np.minimum(colours, 0.84)  # white would vanish into the background
+    return paint * (0.42 + 0.5 * key + 0.14 * normal[:, 2:]) + 0.12 * key**24
 
 
 def _marker_triangles(points: Sequence[ArrayLike], body: np.ndarray, extent: float) -> np.ndarray:

@@ -13,7 +13,9 @@ from matplotlib.patches import Patch
 from hnewton_ros.report.charts import draw_lines, envelope, new_chart, plain
 from hnewton_ros.report.trace import Trace
 
-NEGLIGIBLE = 1e-6
+NEGLIGIBLE = 1e-3
+# The units of the tasks that only spend what freedom is left, and have no target to meet.
+LEFTOVER_UNITS = ("N", "rad/s")
 MOST_JOINTS_NAMED = 10
 MOST_PHASES_NAMED = 30
 MAP_COLUMNS = 1000
@@ -22,13 +24,14 @@ LEVEL_STATES = {"no active row": "#e9edf4", "active": "#5b8fd9", "active, Newton
 
 def task_errors(trace: Trace) -> Figure:
     """One panel for each unit of length or angle, leaving out the tasks that are always met."""
-    by_unit: dict[str, dict[str, np.ndarray]] = {}
-    for task, error in trace.group("error").items():
-        unit = trace.header["units"].get(task, "")
-        if unit not in ("N", "rad/s") and np.fmax.reduce(error) > NEGLIGIBLE:
-            by_unit.setdefault(unit, {})[task] = error
-    panels = {f"error ({unit})" if unit else "error": lines for unit, lines in by_unit.items()}
-    return _panels(trace, dict(sorted(panels.items())) or {"error": {}})
+    units = trace.header["units"]
+    errors = {t: e for t, e in trace.group("error").items() if units.get(t) not in LEFTOVER_UNITS}
+    unmet = [task for task, error in errors.items() if np.fmax.reduce(error) > NEGLIGIBLE]
+    panels: dict[str, dict[str, np.ndarray]] = {}
+    for task in sorted(unmet, key=lambda task: units.get(task, "")):
+        label = f"error ({units[task]})" if units.get(task) else "error"
+        panels.setdefault(label, {})[task] = errors[task]
+    return _panels(trace, panels or {"error": errors})
 
 
 def joint_velocities(trace: Trace) -> Figure:

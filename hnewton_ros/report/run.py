@@ -88,6 +88,8 @@ def _add_outcome(page: Page, summary: Mapping[str, Any]) -> None:
         facts["Slowest tick"] = f"{times['max']:.2f} ms"
     if drifts := summary["contact_drift"]:
         facts["Contact drift"] = f"{1e3 * max(drifts.values()):.3f} mm"
+    if (measured := summary["measured"]) and measured["slip"]:
+        facts["Slip in MuJoCo"] = f"{1e3 * max(measured['slip'].values()):.2f} mm"
     page.facts(facts)
     for sentence in failures(summary) + summary["warnings"]:
         page.warning(sentence)
@@ -111,7 +113,8 @@ def _add_tasks(page: Page, trace: Trace, summary: Mapping[str, Any]) -> None:
         page.table(["When", "Why a task was not met"], unmet)
     units, final = trace.header["units"], summary["final_errors"]
     rows = [
-        (task, final.get(task), e, units.get(task)) for task, e in summary["max_errors"].items()
+        (task, _tidy(final[task]) if task in final else None, _tidy(e), units.get(task))
+        for task, e in summary["max_errors"].items()
     ]
     page.table(["Task", "Final error", "Largest error", "Unit"], rows)
 
@@ -122,11 +125,15 @@ def _add_limits(page: Page, trace: Trace, summary: Mapping[str, Any]) -> None:
         if "share" in worst:
             rows.append((kind, worst["joint"], f"{100 * worst['share']:.1f} % of its limit"))
         elif np.isfinite(worst["margin"]):
-            side = "inside" if worst["margin"] >= 0 else "OUTSIDE"
-            rows.append((kind, worst["joint"], f"{abs(worst['margin']):.3g} {side} its range"))
+            side = "inside" if _tidy(worst["margin"]) >= 0 else "OUTSIDE"
+            rows.append(
+                (kind, worst["joint"], f"{abs(_tidy(worst['margin'])):.3g} {side} its range")
+            )
     page.table(["Joint limit", "Nearest joint", "At worst"], rows)
     units = trace.header["units"]
-    margins = [(task, least, units.get(task)) for task, least in summary["min_margins"].items()]
+    margins = [
+        (task, _tidy(least), units.get(task)) for task, least in summary["min_margins"].items()
+    ]
     if margins:
         page.table(["Inequality task", "Least margin (negative: past its bound)", "Unit"], margins)
 
@@ -140,11 +147,23 @@ def _add_contacts(page: Page, trace: Trace, summary: Mapping[str, Any]) -> None:
         columns += ["RMS difference (N)"]
         for row, name in zip(rows, drifts, strict=True):
             row += [1e3 * measured["slip"][name], *_force_cells(measured["forces"].get(name))]
+        if measured["total_force"]:
+            rows.append(["sum", None, None, *_force_cells(measured["total_force"])])
     page.table(columns, rows)
+    if measured and len(measured["forces"]) > 1:
+        page.text(
+            "The motion fixes the sum of the forces. How it is shared between contacts depends "
+            "on the robot's stiffness, which the controller does not model."
+        )
     if trace.group("force"):
         caption = "Forces on the robot in world axes, as the controller predicts them"
         caption += " (solid) and as MuJoCo measures them (dashed)." if measured else "."
         page.figure(plots.contact_forces(trace), caption)
+
+
+def _tidy(value: float) -> float:
+    """Hide rounding noise, which would make a limit that holds look broken."""
+    return 0.0 if abs(value) < 1e-9 else value
 
 
 def _force_cells(forces: Mapping[str, Any] | None) -> list[object]:

@@ -30,6 +30,7 @@ def summarise(trace: Trace) -> dict[str, Any]:
     return {
         "version": VERSION,
         **{key: header[key] for key in ("file", "method", "horizon", "physics", "warnings")},
+        "units": header["units"],
         "rate": 1 / trace.dt,
         "ticks": len(trace),
         "duration": len(trace) * trace.dt,
@@ -108,20 +109,28 @@ def _measured(trace: Trace) -> dict[str, Any]:
     """How the physical robot followed the commands."""
     turn = np.nan_to_num(trace["base_turn"]) if "base_turn" in trace else np.zeros(len(trace))
     fallen = np.flatnonzero(turn > FALLEN)
-    forces = {}
-    for contact, predicted in trace.group("force").items():
-        made = ~np.isnan(predicted[:, 0])
-        predicted, measured = predicted[made], trace[f"measured_force/{contact}"][made]
-        forces[contact] = {
-            "mean_predicted": predicted.mean(axis=0),
-            "mean_measured": measured.mean(axis=0),
-            "rms_difference": np.sqrt(np.mean(np.sum((measured - predicted) ** 2, axis=1))),
-        }
+    pairs = {
+        contact: np.stack([predicted, trace[f"measured_force/{contact}"]])
+        for contact, predicted in trace.group("force").items()
+    }
+    total = np.nansum(list(pairs.values()), axis=0)
+    has_dynamics = ~np.isnan(trace["torques"][:, 0]) if pairs else None
     return {
         "upright": not len(fallen),
         "fell_at": trace.time[fallen[0]] if len(fallen) else None,
         "max_base_turn": turn.max(),
         "max_tracking_error": trace["tracking_error"].max(),
         "slip": _largest(trace.group("slip")),
-        "forces": forces,
+        "forces": {contact: _compared(*pair) for contact, pair in pairs.items()},
+        "total_force": _compared(*total[:, has_dynamics]) if pairs else None,
+    }
+
+
+def _compared(predicted: np.ndarray, measured: np.ndarray) -> dict[str, Any]:
+    made = ~np.isnan(predicted[:, 0])
+    predicted, measured = predicted[made], measured[made]
+    return {
+        "mean_predicted": predicted.mean(axis=0),
+        "mean_measured": measured.mean(axis=0),
+        "rms_difference": np.sqrt(np.mean(np.sum((measured - predicted) ** 2, axis=1))),
     }
