@@ -49,7 +49,9 @@ class _Reader:
             raise self._error(root, "", "expected the keys robot, hierarchy and tasks")
         data: dict[str, Any] = {}
         for section in self._own_sections(root):
-            self._fill(data, section, (), 0)
+            own: dict[str, Any] = {}
+            self._fill(own, section, (), 0)
+            _overlay(data, own)
         return data
 
     def _compose(self, text: str) -> Node | None:
@@ -123,18 +125,21 @@ class _Reader:
             if key.tag == _TAG + "merge":
                 for base in reversed(value.value) if isinstance(value, SequenceNode) else [value]:
                     self._fill(data, base, path, depth + 1)
-        seen: dict[tuple[str, ...], Node] = {}
+        keys: dict[tuple[str, ...], Node] = {}
+        sections: dict[tuple[str, ...], Node] = {}
         for key, value in node.value:
             if not isinstance(key, ScalarNode):
                 raise self._error(key, ".".join(path), "a key must be a plain name")
             if key.tag == _TAG + "merge":
                 continue
             names = tuple([key.value] if _holds_names(path) else key.value.split("."))
-            for earlier, at in seen.items():
-                if names[: len(earlier)] == earlier[: len(names)]:
-                    cause = f"this key appears twice; the first is on line {at.start_mark.line + 1}"
-                    raise self._error(key, ".".join(path + names), cause)
-            seen[names] = key
+            self._count(key, depth + len(names))
+            around = [names[:end] for end in range(1, len(names) + 1)]
+            if first := sections.get(names) or next(filter(None, map(keys.get, around)), None):
+                cause = f"this key appears twice; the first is on line {first.start_mark.line + 1}"
+                raise self._error(key, ".".join(path + names), cause)
+            keys[names] = key
+            sections.update(dict.fromkeys(around, key))
             inner = data
             for end, name in enumerate(names, start=1):
                 self.source.lines[".".join(path + names[:end])] = key.start_mark.line + 1
@@ -142,10 +147,7 @@ class _Reader:
                     if not isinstance(inner.get(name), dict):
                         inner[name] = {}
                     inner = inner[name]
-            if not path and isinstance(value, MappingNode) and isinstance(inner.get(name), dict):
-                self._fill(inner[name], value, names, depth + 1)
-            else:
-                inner[name] = self._value(value, path + names, depth + 1)
+            inner[name] = self._value(value, path + names, depth + 1)
 
     def _value(self, node: Node, path: tuple[str, ...], depth: int) -> Any:
         self._count(node, depth)
@@ -174,6 +176,15 @@ class _Reader:
     def _error(self, node: Node | None, key: str, cause: str) -> ConfigError:
         line = None if node is None else node.start_mark.line + 1
         return ConfigError(self.source.name, line, key, cause)
+
+
+def _overlay(data: dict[str, Any], changes: dict[str, Any]) -> None:
+    """Merge key by key, as ROS does with a node's own section over the wildcard's."""
+    for key, value in changes.items():
+        if isinstance(value, dict) and isinstance(data.get(key), dict):
+            _overlay(data[key], value)
+        else:
+            data[key] = value
 
 
 def _holds_names(path: tuple[str, ...]) -> bool:

@@ -39,9 +39,10 @@ class UntilSettings(Section):
     task: str | None = None
     """The task that `error` and `speed` refer to."""
     error: Positive | None = None
-    """The task's error is below this."""
+    """The task's error is below this, and its target has come: its topic has spoken, its waypoints
+    are over (unless they repeat), and its moving average has caught up."""
     speed: Positive | None = None
-    """The task's speed is below this. Without `task`, that of every joint."""
+    """The task's speed is below this, and not rising. Without `task`, that of every joint."""
 
     @model_validator(mode="after")
     def _check_task(self) -> UntilSettings:

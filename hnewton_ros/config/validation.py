@@ -18,6 +18,10 @@ def validate(model: type[_Model], data: Any) -> _Model:
     except ValidationError as error:
         # A misspelt key also makes the right one missing, and is the more useful of the two.
         finding = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+        if finding["type"] == "float_type" and isinstance(finding["input"], list):
+            # Where a list is allowed too, the fault is in one of its items.
+            items = (found for found in error.errors() if isinstance(found["loc"][-1], int))
+            finding = next((f for f in items if f["loc"][:-2] == finding["loc"][:-1]), finding)
     key, section = _locate(model, finding["loc"])
     value = finding["input"]
     if finding["type"] == "extra_forbidden":

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 
 from hnewton_ros.config import Config
 from hnewton_ros.control.stack import Stack
-from hnewton_ros.tasks.base import Role
+from hnewton_ros.tasks.base import Role, Task
+from hnewton_ros.tasks.damping import Damping
+from hnewton_ros.tasks.joint_limits import JointLimits
 
 
 def warnings_for(config: Config, stacks: list[Stack]) -> list[str]:
@@ -27,12 +29,25 @@ def warnings_for(config: Config, stacks: list[Stack]) -> list[str]:
 
 
 def _about_order(stack: Stack) -> Iterator[tuple[str, str]]:
-    mover = None
+    above: list[Task] = []
     for level in stack.levels:
-        mover = mover or next((task for task in level.tasks if task.role is Role.MOTION), None)
         for task in level.tasks:
-            if mover and task.role is Role.PHYSICAL:
-                yield "hierarchy", f"'{mover.name}' can override '{task.name}'; put it lower"
+            if rival := next((t for t in [*above, *level.tasks] if _overrides(t, task)), None):
+                yield "hierarchy", f"'{rival.name}' can override '{task.name}'; put it lower"
+            if task.role is Role.MOTION and (brake := next(filter(_stops_all, above), None)):
+                yield "hierarchy", f"'{brake.name}' leaves '{task.name}' no freedom; put it lower"
+        above += level.tasks
+
+
+def _overrides(task: Task, other: Task) -> bool:
+    """Whether it is unsafe for `task` to be on `other`'s level or above."""
+    if isinstance(other, JointLimits):
+        return task.role is not Role.PHYSICAL
+    return other.role is Role.PHYSICAL and task.role is Role.MOTION
+
+
+def _stops_all(task: Task) -> bool:
+    return isinstance(task, Damping) and not task.settings.joints
 
 
 def _about_physics(stack: Stack) -> Iterator[tuple[str, str]]:

@@ -15,7 +15,7 @@ class Behaviour:
     def __init__(self, plan: Plan, state: State) -> None:
         self.plan, self._index, self.stack = plan, 0, plan.stacks[0]
         self._waiting: dict[str, Values] = {}
-        self._began = state.time
+        self._began, self._last_speed = state.time, -np.inf
         self.stack.start(state)
 
     def keep_for_later(self, name: str, values: Values) -> None:
@@ -30,18 +30,24 @@ class Behaviour:
         if state.time - self._began < (until.time or 0.0) - 1e-9:
             return False
         task = self.stack.tasks[until.task] if until.task else None
-        if task and until.error and not (task.error < until.error and self._has_target(task.name)):
-            return False
-        if not until.speed:
+        if until.speed:
+            speed = task.speed(state) if task else float(np.abs(state.v).max())
+            # A motion that has only just begun is slow too, but it is speeding up.
+            rising, self._last_speed = speed > self._last_speed + 1e-9, speed
+            if rising or speed >= until.speed:
+                return False
+        if task is None:
             return True
-        return (task.speed(state) if task else float(np.abs(state.v).max())) < until.speed
+        # A task that keeps up with a target still on its way has no error, but has not arrived.
+        ahead = task.target.way_left(state.time) if task.target else 0.0
+        return max(task.error, ahead) < (until.error or np.inf)
 
     def advance(self, state: State) -> bool:
         """Begin the next phase, if there is one."""
         if self._index + 1 == len(self.plan.stacks):
             return False
         self._enter(self.plan, self._index + 1, state, new_phase=True)
-        self._began = state.time
+        self._began, self._last_speed = state.time, -np.inf
         return True
 
     def change_plan(self, plan: Plan, state: State) -> None:
@@ -63,10 +69,3 @@ class Behaviour:
             values, target = self._waiting.pop(name), stack.tasks[name].target
             if target is not None:
                 target.set({key: values[key] for key in target.channels if key in values})
-
-    def _has_target(self, name: str) -> bool:
-        """False while a task waits for its topic: its error is zero, but it has not arrived."""
-        target = self.stack.tasks[name].target
-        if target is None or not target.settings.topic:
-            return True
-        return not all(signal.holding for signal in target.signals.values())

@@ -14,6 +14,7 @@ from hnewton_ros.arrays import Array
 from hnewton_ros.config import Config, load_config
 from hnewton_ros.control.behaviour import Behaviour
 from hnewton_ros.control.explain import explain
+from hnewton_ros.control.faults import check_contacts, describe_fault
 from hnewton_ros.control.guard import UnsafeCommandError
 from hnewton_ros.control.placement import on_same_contacts, standing
 from hnewton_ros.control.plan import Plan, load_robot
@@ -159,8 +160,7 @@ class Controller:
         try:
             v = self._next_velocity()
         except Exception as error:
-            kind = "" if isinstance(error, UnsafeCommandError) else f"{type(error).__name__}: "
-            self.stop(f"{kind}{error}")
+            self.stop(describe_fault(error))
             self._constrained_until, v = 0.0, None
         if v is None:
             v = behaviour.plan.guard.brake(state.q, state.v)
@@ -217,7 +217,7 @@ class Controller:
 
     def explain(self) -> dict[str, str]:
         """For each task that the last tick could not meet, a sentence that says why."""
-        return explain(self._behaviour.stack)
+        return explain(self._behaviour.stack, self.state.v)
 
     def snapshot(self) -> Snapshot:
         """All about the last tick, for traces and displays."""
@@ -266,6 +266,8 @@ class Controller:
                 raise UnsafeCommandError("the solver cannot finish within control.max_iterations")
             return None
         self._solved_at = self.time
+        if not braking:
+            check_contacts(behaviour.stack, state)
         v = state.v + self.dt * acceleration
         behaviour.plan.guard.check(state.q, v)
         if braking and np.abs(v).max() < 0.01:

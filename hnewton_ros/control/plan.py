@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from hnewton_ros.config import Config, ConfigError
 from hnewton_ros.control.advice import warnings_for
+from hnewton_ros.control.faults import describe_fault
 from hnewton_ros.control.guard import Guard
 from hnewton_ros.control.placement import standing
 from hnewton_ros.control.stack import Stack
@@ -55,7 +56,7 @@ class Plan:
         except ConfigError:
             raise
         except Exception as error:
-            cause = f"the first tick fails: {type(error).__name__}: {error}"
+            cause = f"the first tick fails: {describe_fault(error)}"
             raise self.config.source.error("hierarchy", cause) from error
 
     def _check_sensors(self) -> None:

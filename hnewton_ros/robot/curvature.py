@@ -21,14 +21,16 @@ class Curvature:
         self._ancestry = _ancestry(robot)
         self._moments = np.zeros((robot.nv, 3))
         self._direct = np.zeros((robot.nv, robot.nv))
+        # Compiled now: a collision may first need it in the middle of a motion.
+        self._add(np.zeros((3, robot.nv)), np.zeros(3), 0.0)
 
     def add_vector(self, jacobian: Array, multipliers: Array) -> None:
         """Add a point, direction or centre of mass, given its 3 × nv Jacobian in world axes."""
-        _add_moments(self._moments, jacobian, multipliers, 1.0)
+        self._add(jacobian, multipliers, 1.0)
 
     def add_rotation(self, jacobian: Array, multipliers: Array) -> None:
         """Add a frame's rotation vector about its present orientation, in world axes."""
-        _add_moments(self._moments, jacobian, multipliers, 0.5)
+        self._add(jacobian, multipliers, 0.5)
 
     def add_product(self, left: Array, right: Array) -> None:
         """Add the Hessian of (left δq) · (right δq)."""
@@ -42,6 +44,11 @@ class Curvature:
     def take(self, state: State) -> Array:
         """Return the sum and start again from zero."""
         return _take(self._ancestry, state.data.J.reshape(6, -1), self._moments, self._direct)
+
+    def _add(self, jacobian: Array, multipliers: Array, scale: float) -> None:
+        # Numba would compile the kernel again for each other layout in memory.
+        contiguous = np.ascontiguousarray
+        _add_moments(self._moments, contiguous(jacobian), contiguous(multipliers), scale)
 
 
 def _ancestry(robot: Robot) -> Array:

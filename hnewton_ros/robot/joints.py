@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+import re
 import xml.etree.ElementTree as ET
 from dataclasses import dataclass, replace
 
 from hnewton_ros.errors import unknown
 from hnewton_ros.robot.urdf import Description
 
+MOST_JOINTS = 300
+MOST_LINKS = 2000
 _SUPPORTED = ("revolute", "continuous", "prismatic", "fixed")
 
 
@@ -29,8 +32,9 @@ class Joint:
 
 def read_joints(description: Description) -> dict[str, Joint]:
     """The moving joints in the file's order. Chains of mimic joints lead to their first leader."""
-    joints = {}
-    for element in description.tree().findall("joint"):
+    joints, root = {}, description.tree()
+    _check_tree(root, description)
+    for element in root.findall("joint"):
         name, kind = element.get("name", ""), element.get("type", "")
         if kind in ("floating", "planar"):
             raise description.error(
@@ -44,6 +48,8 @@ def read_joints(description: Description) -> dict[str, Joint]:
                 joints[name] = _read_joint(element)
             except ValueError as error:
                 raise description.error(f"joint '{name}': {error}") from None
+    if len(joints) > MOST_JOINTS:
+        raise description.error(f"has more than the limit of {MOST_JOINTS} moving joints")
     return {name: _follow_chain(joint, joints, description) for name, joint in joints.items()}
 
 
@@ -63,7 +69,31 @@ def plain_xml(description: Description) -> str:
     return ET.tostring(root, encoding="unicode")
 
 
+def _check_tree(root: ET.Element, description: Description) -> None:
+    """Refuse what Pinocchio's parser would follow for ever, or report without a name."""
+    links = [link.get("name", "") for link in root.findall("link")]
+    if not 0 < len(links) <= MOST_LINKS:
+        raise description.error(f"has {len(links)} links; it needs from 1 to {MOST_LINKS}")
+    carried_by: dict[str, str] = {}
+    for joint in root.findall("joint"):
+        name = joint.get("name", "")
+        for tag in ("parent", "child"):
+            end = joint.find(tag)
+            link = "" if end is None else end.get("link", "")
+            if link not in links:
+                raise description.error(f"joint '{name}': {unknown(f'{tag} link', link, links)}")
+        if link in carried_by:
+            raise description.error(
+                f"link '{link}' is the child of both '{carried_by[link]}' and '{name}'; "
+                "remove one, and close the loop with a pose task that has relative_to"
+            )
+        carried_by[link] = name
+
+
 def _read_joint(element: ET.Element) -> Joint:
+    axis = element.find("axis")
+    if axis is not None and not re.search("[1-9]", axis.get("xyz", "1")):
+        raise ValueError("its axis is all zeros")
     limit, mimic = element.find("limit"), element.find("mimic")
     continuous = element.get("type") == "continuous"
     return Joint(
@@ -85,7 +115,7 @@ def _number(element: ET.Element | None, attribute: str, default: float) -> float
         value = default if text is None else float(text)
     except ValueError:
         value = math.nan
-    if math.isnan(value):
+    if math.isnan(value) or (math.isinf(value) and attribute in ("multiplier", "offset")):
         raise ValueError(f"{attribute}='{text}' is not a number")
     return value
 

@@ -149,15 +149,14 @@ def _locked_positions(
 def _check_limits(commanded: list[Joint], description: Description) -> None:
     if not commanded:
         raise description.error("has no joint to command")
-    if names := [joint.name for joint in commanded if not joint.velocity > 0]:
-        raise description.error(
-            f"gives no velocity limit for {', '.join(names)}; set robot.limits.JOINT.velocity"
-        )
-    if names := [joint.name for joint in commanded if joint.lower >= joint.upper]:
-        raise description.error(
-            f"gives no range of motion for {', '.join(names)}; set robot.limits.JOINT.lower "
-            "and .upper, or list them in robot.locked_joints"
-        )
+    lacks = []
+    if names := ", ".join(joint.name for joint in commanded if not joint.velocity > 0):
+        lacks.append(f"no velocity limit for {names}; set robot.limits.JOINT.velocity")
+    if names := ", ".join(joint.name for joint in commanded if joint.lower >= joint.upper):
+        lacks.append(f"no range of motion for {names}; set robot.limits.JOINT.lower and .upper")
+    if lacks:
+        remedies = ". It gives ".join(lacks)
+        raise description.error(f"gives {remedies}, or list them in robot.locked_joints")
 
 
 def _build_model(description: Description, floating_base: bool, locked: dict[str, float]) -> Any:

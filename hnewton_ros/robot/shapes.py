@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import xml.etree.ElementTree as ET
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -33,6 +34,12 @@ def load_geometry(
                 raise description.error(f"the {kind} mesh of link '{name}': {error}") from None
             mesh.set("filename", str(path.absolute()))
     try:
-        return pin.buildGeomFromUrdfString(model, ET.tostring(root, "unicode"), _KINDS[kind])
+        loaded = pin.buildGeomFromUrdfString(model, ET.tostring(root, "unicode"), _KINDS[kind])
     except (ValueError, RuntimeError) as error:
         raise description.error(f"its {kind} shapes cannot be loaded: {error}") from None
+    # The parser drops a shape that it cannot read, which would leave that link unguarded.
+    counts = Counter(model.frames[shape.parentFrame].name for shape in loaded.geometryObjects)
+    for link in root.findall("link"):
+        if counts[name := link.get("name", "")] < len(link.findall("collision")):
+            raise description.error(f"a <collision> shape of link '{name}' cannot be read")
+    return loaded

@@ -14,6 +14,7 @@ from hnewton_ros.robot.packages import locate
 from hnewton_ros.textfile import read_text
 
 LARGEST_URDF = 8 << 20
+DEEPEST_NESTING = 64
 XACRO_SECONDS = 10
 
 
@@ -30,12 +31,23 @@ class Description:
 
     def tree(self) -> ET.Element:
         """A fresh parse, which the caller may change."""
+        if len(self.xml) > LARGEST_URDF:
+            raise self.error(f"is larger than the limit of {LARGEST_URDF >> 10} KiB")
         if "<!ENTITY" in self.xml:
             raise self.error("XML entities are not supported; write their values out")
         try:
-            root = ET.fromstring(re.sub(r"^\s*<\?xml[^>]*\?>", "", self.xml))
+            root = ET.fromstring(re.sub(r"<\?xml\s[^>]*\?>", "", self.xml, count=1))
         except ET.ParseError as error:
             raise self.error(f"is not valid XML: {error}") from None
+        generation = [root]
+        for _ in range(DEEPEST_NESTING):
+            generation = [child for element in generation for child in element]
+        if generation:
+            raise self.error(f"is nested deeper than the limit of {DEEPEST_NESTING}")
+        # URDF parsers ignore a default namespace, and some exporters write one.
+        if namespace := root.tag.removesuffix(root.tag.rpartition("}")[2]):
+            for element in root.iter():
+                element.tag = element.tag.removeprefix(namespace)
         if root.tag != "robot":
             raise self.error(f"is not a URDF: its top element is <{root.tag}>, not <robot>")
         return root
@@ -58,7 +70,7 @@ def read_description(name: str, folder: Path) -> Description:
 
 def _expand(source: Description) -> str:
     # In its own process, so that a runaway macro can be ended.
-    command = [sys.executable, "-c", "import xacro; xacro.main()", source.name]
+    command = [sys.executable, "-X", "utf8", "-c", "import xacro; xacro.main()", source.name]
     try:
         done = subprocess.run(command, capture_output=True, timeout=XACRO_SECONDS, check=False)
     except subprocess.TimeoutExpired:
@@ -66,6 +78,4 @@ def _expand(source: Description) -> str:
     if done.returncode:
         lines = done.stderr.decode(errors="replace").strip().splitlines()
         raise source.error(f"xacro failed: {' '.join(lines[:4])}")
-    if len(done.stdout) > LARGEST_URDF:
-        raise source.error(f"expands beyond the limit of {LARGEST_URDF >> 10} KiB")
     return done.stdout.decode()

@@ -28,6 +28,8 @@ class Path:
         self._period, self._quaternion = period, quaternion
         for time, value in sorted(waypoints, key=lambda waypoint: waypoint[0]):
             self._append(time, value)
+        self.end = 0.0 if period else self._times[-1]
+        """When the path comes to its last rest; zero if it repeats."""
         if period:
             self._append(self._times[1] + period, self._values[1])
 

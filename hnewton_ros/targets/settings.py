@@ -55,7 +55,8 @@ class TargetSettings(PathSettings, Goal):
     frame: str | None = None
     """A frame of the robot in which the values are given, read once when the target starts."""
     offset: Vector3 | None = None
-    """Added to every position, in the world's axes (or those of `relative_to`)."""
+    """Added to every position, in the world's axes (or those of `relative_to`). With no
+    position, waypoints or `topic`, it is added to the initial position."""
     average: Annotated[NonNegative, Field(le=60)] = 0.0
     """The length of a moving average over the target (s)."""
     topic: str | None = None

@@ -61,6 +61,15 @@ class Signal:
         """False if the velocity and the acceleration are certainly zero."""
         return self.velocity is not self._still or self.acceleration is not self._still
 
+    def way_left(self, now: float) -> float:
+        """How far `value` lags what was last given; infinite on a path that has yet to end."""
+        if self._path is not None and now - self._path_start < self._path.end:
+            return np.inf
+        if not self._quaternion:
+            return float(np.linalg.norm(self._raw - self.value))
+        lengths = np.linalg.norm(self._raw) * np.linalg.norm(self.value)
+        return 2 * float(np.arccos(min(abs(self._raw @ self.value) / lengths, 1.0)))
+
     def advance(self, now: float) -> None:
         """Move on by one tick."""
         if self._path is None:

@@ -61,7 +61,7 @@ class Target:
                 kept = np.full_like(signal.value, np.nan)
                 waypoints = [(time, values.get(channel, kept)) for time, values in stops]
                 signal.follow(waypoints, self.settings.period, state.time)
-            elif channel in fixed or offset:
+            elif channel in fixed or (offset and not self.settings.topic):
                 signal.set(fixed.get(channel, signal.value))
 
     def continues(self, other: Target) -> bool:
@@ -87,6 +87,13 @@ class Target:
     def advance(self, now: float) -> None:
         for signal in self.signals.values():
             signal.advance(now)
+
+    def way_left(self, now: float) -> float:
+        """How far the target itself has yet to move; infinite until its topic has spoken."""
+        signals = self.signals.values()
+        if self.settings.topic and all(signal.holding for signal in signals):
+            return np.inf
+        return max(signal.way_left(now) for signal in signals)
 
     def _identity(self) -> tuple[Any, ...]:
         reference = self.reference and self.reference.name

@@ -92,9 +92,7 @@ class KinematicTask(Task):
             self.target.advance(state.time)
         error, jacobian, drift, upper_error, velocity, acceleration = self.measure(state)
         if drift is None:
-            last = jacobian if self._last_jacobian is None else self._last_jacobian
-            drift = (jacobian - last) @ state.v / self.context.dt
-            self._last_jacobian = jacobian.copy()
+            drift = self._estimate_drift(jacobian, state)
         feed_forward = self._zeros if acceleration is None else acceleration
         if velocity is not None:
             feed_forward = feed_forward + self.kv * velocity
@@ -112,6 +110,12 @@ class KinematicTask(Task):
         )
         if upper_error is not None:
             self.margin = margin
+
+    def _estimate_drift(self, jacobian: Array, state: State) -> Array:
+        last, self._last_jacobian = self._last_jacobian, jacobian.copy()
+        if last is None or not np.isfinite(last).all():
+            return self._zeros
+        return (jacobian - last) @ state.v / self.context.dt
 
     def add_curvature(self, state: State, multipliers: Array, curvature: Curvature) -> None:
         if not self.settings.joints:
