@@ -1,0 +1,102 @@
+"""The three kinds of command message: written by the controller, read by the simulated robot."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from rclpy.duration import Duration
+from rclpy.node import Node
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+
+from hnewton_ros.config.node import CommandSettings
+from hnewton_ros.errors import SettingError, unknown
+
+KINDS = {
+    "forward_position": (Float64MultiArray, "forward_position_controller/commands"),
+    "joint_trajectory": (JointTrajectory, "joint_trajectory_controller/joint_trajectory"),
+    "joint_state": (JointState, "robot_joint_commands"),
+}
+
+
+def command_topic(settings: CommandSettings) -> tuple[Any, str]:
+    message_type, usual_topic = KINDS[settings.type]
+    return message_type, settings.topic or usual_topic
+
+
+class CommandFormat:
+    """A command topic, with its type and joint order."""
+
+    def __init__(self, settings: CommandSettings, joint_names: Sequence[str]) -> None:
+        self.message_type, self.topic = command_topic(settings)
+        self.names = settings.joints or list(joint_names)
+        for name in self.names:
+            if name not in joint_names:
+                raise SettingError("node.command.joints", unknown("joint", name, joint_names))
+        if wrong := [name for name in joint_names if self.names.count(name) != 1]:
+            raise SettingError(
+                "node.command.joints",
+                f"must list {', '.join(wrong)} exactly once, or robot.locked_joints must",
+            )
+        self.order = np.array([list(joint_names).index(name) for name in self.names])
+
+    def positions(self, message: Any) -> np.ndarray | None:
+        """Return a message's positions in the controller's order, or None if it does not fit."""
+        if self.message_type is Float64MultiArray:
+            names, values = self.names, message.data
+        elif self.message_type is JointState:
+            names, values = message.name, message.position
+        else:
+            names, values = (
+                message.joint_names,
+                message.points[-1].positions if message.points else (),
+            )
+        if list(names) != self.names or len(values) != len(names) or not np.isfinite(values).all():
+            return None
+        positions = np.empty(len(names))
+        positions[self.order] = values
+        return positions
+
+
+class CommandPublisher:
+    """Sends each command in one message that is made once."""
+
+    def __init__(self, node: Node, form: CommandFormat, dt: float) -> None:
+        self._node = node
+        self._order = form.order
+        self.publisher = node.create_publisher(form.message_type, form.topic, 10)
+        self._message = form.message_type()
+        if form.message_type is JointState:
+            self._message.name = form.names
+        elif form.message_type is JointTrajectory:
+            # A zero stamp means now. No velocity, as the receiver refuses one on the last point.
+            self._message.joint_names = form.names
+            self._message.points = [
+                JointTrajectoryPoint(time_from_start=Duration(seconds=dt).to_msg())
+            ]
+
+    def send(self, positions: np.ndarray, velocities: np.ndarray) -> None:
+        message, ordered = self._message, doubles(positions[self._order])
+        if isinstance(message, Float64MultiArray):
+            message.data = ordered
+        elif isinstance(message, JointTrajectory):
+            message.points[0].positions = ordered
+        else:
+            message.header.stamp = self._node.get_clock().now().to_msg()
+            message.position, message.velocity = ordered, doubles(velocities[self._order])
+        self.publisher.publish(message)
+
+    def unheard(self) -> str:
+        """A receiver that joined late would find the commands far from the robot."""
+        if self.publisher.get_subscription_count():
+            return ""
+        return f"waiting for a subscriber on {self.publisher.topic_name}"
+
+
+def doubles(values: np.ndarray) -> array[float]:
+    """Return what a message's float64[] field holds."""
+    return array("d", values.tobytes())

@@ -1,0 +1,98 @@
+"""What the node says about itself on /diagnostics."""
+
+from __future__ import annotations
+
+import statistics
+import time
+from typing import NamedTuple
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from hnewton_ros.runtime.loop import DEACTIVATED, ControlLoop, Mode
+
+
+class Health(NamedTuple):
+    level: bytes
+    message: str
+    values: dict[str, str]
+
+
+class Meter:
+    """Counts commands and times them. It runs on the control thread."""
+
+    def __init__(self, loop: ControlLoop) -> None:
+        self._loop = loop
+        self._commands = self._missed = 0
+        self._times: list[float] = []
+        self._since = time.monotonic()
+
+    def add(self, seconds: float, missed: int) -> None:
+        """Count a command that took `seconds` from waking up to being sent."""
+        self._commands += 1
+        self._missed += missed
+        self._times.append(seconds)
+
+    def health(self, troubles: list[str]) -> Health:
+        """Sum up the time since the last call."""
+        loop, controller, now = self._loop, self._loop.controller, time.monotonic()
+        times, self._times = self._times, []
+        values = {
+            "state": loop.mode.value,
+            "phase": controller.phase,
+            "time": f"{controller.time:.3f}",
+            "rate": f"{len(times) / (now - self._since):.1f}",
+            "commands": str(self._commands),
+            "missed_deadlines": str(self._missed),
+            "tick_median": f"{statistics.median(times or [0]):.6f}",
+            "tick_max": f"{max(times or [0]):.6f}",
+            "controller_cpu": f"{loop.controller_cpu:.4f}",
+            "process_cpu": f"{time.process_time():.4f}",
+        }
+        self._since = now
+        if loop.mode is Mode.RUNNING and loop.command is not None:
+            values |= {
+                f"error/{name}": f"{error:.6g}" for name, error in loop.command.errors.items()
+            }
+            values |= {f"why/{name}": text for name, text in controller.explain().items()}
+            troubles = troubles + loop.targets.troubles()
+        if loop.mode is Mode.INACTIVE:
+            return Health(DiagnosticStatus.OK, "inactive", values)
+        if loop.mode is Mode.WAITING:
+            return Health(DiagnosticStatus.WARN, loop.reason, values)
+        if loop.mode is not Mode.RUNNING:
+            level = DiagnosticStatus.OK if loop.reason == DEACTIVATED else DiagnosticStatus.ERROR
+            return Health(level, f"{loop.mode.value}: {loop.reason}", values)
+        if troubles:
+            return Health(DiagnosticStatus.WARN, "; ".join(troubles), values)
+        return Health(DiagnosticStatus.OK, "running", values)
+
+
+class Diagnostics:
+    """Publishes a Health, and logs it when its message changes."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._said = ""
+
+    def publish(self, health: Health) -> None:
+        status = DiagnosticStatus(
+            level=health.level,
+            name=f"{self._node.get_fully_qualified_name().lstrip('/')}: controller",
+            message=health.message,
+            hardware_id=self._node.get_name(),
+            values=[KeyValue(key=key, value=value) for key, value in health.values.items()],
+        )
+        message = DiagnosticArray(status=[status])
+        message.header.stamp = self._node.get_clock().now().to_msg()
+        self._publisher.publish(message)
+        if health.message != self._said:
+            self._said, logger = health.message, self._node.get_logger()
+            # rclpy ties a severity to the line of the call.
+            if health.level == DiagnosticStatus.ERROR:
+                logger.error(health.message)
+            elif health.level == DiagnosticStatus.WARN:
+                logger.warning(health.message)
+            else:
+                logger.info(health.message)

@@ -1,0 +1,189 @@
+"""All that a configured node is: a control loop, its thread and its topics."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+from rclpy.validate_topic_name import validate_topic_name
+
+from hnewton_ros.ros.commands import CommandFormat, CommandPublisher
+from hnewton_ros.ros.diagnostics import Diagnostics, Meter
+from hnewton_ros.ros.display import Display
+from hnewton_ros.ros.inputs import Inputs
+from hnewton_ros.ros.ticker import Ticker
+from hnewton_ros.ros.trajectories import TrajectoryPort
+from hnewton_ros.runtime.loop import ControlLoop, Mode
+from hnewton_ros.runtime.pacing import collect_garbage, quieten_process, request_real_time
+from hnewton_ros.runtime.recording import Recording
+from hnewton_ros.runtime.targets import sources
+
+if TYPE_CHECKING:
+    from hnewton_ros import Controller
+    from hnewton_ros.config import Config
+
+HEALTH_PERIOD = 0.5
+WARNING_PERIOD = 5.0  # seconds between two of the same warning
+PAUSED_AFTER = 0.5  # seconds without a tick that mean that /clock stands still
+LONGEST_BRAKING = 10.0
+
+
+class Driver:
+    """Its public methods are for the executor's thread.
+
+    A tick reads, steps and sends before it does anything else. Then it takes what diagnostics and
+    displays need, and wakes the executor to make their messages in the time that is left.
+    """
+
+    def __init__(
+        self, node: Any, controller: Controller, diagnostics: Diagnostics, start: Mapping[str, Any]
+    ) -> None:
+        """`start` is how the run differs from its file, for a recording."""
+        self._node, self._diagnostics = node, diagnostics
+        settings = controller.config.settings.node
+        self._ports: dict[str, TrajectoryPort] = {}
+        self._warned: dict[str, float] = {}
+        self._next_health = self._next_display = 0.0
+        self._reported: tuple[Any, ...] = ()
+        self._recording: Recording | None = None
+        with ExitStack() as stack:
+            form = CommandFormat(settings.command, controller.joint_names)
+            self._commands = CommandPublisher(node, form, controller.dt)
+            stack.callback(node.destroy_publisher, self._commands.publisher)
+            self.ticker = Ticker(node, controller.dt, self._tick)
+            if settings.record:
+                self._recording = Recording(controller, Path(settings.record), start, self._stamp)
+                stack.callback(self._recording.close)
+            self.loop = ControlLoop(cast("Controller", self._recording or controller), self._warn)
+            self.loop.obstacle = self._commands.unheard
+            self._meter = Meter(self.loop)
+            self._display = Display(node, self.loop)
+            stack.callback(self._display.close)
+            self._inputs = Inputs(node, self.loop, self.ticker)
+            stack.callback(self._inputs.close)
+            self._inputs.open()
+            stack.callback(self._close_ports)
+            self._open_ports()
+            stack.callback(self.ticker.end)
+            self._opened = stack.pop_all()
+
+    def start(self) -> None:
+        quieten_process()
+        self.ticker.start()
+        node = self.loop.controller.config.settings.node
+        for refusal in self.ticker.call(lambda: request_real_time(node.priority, node.cpus)):
+            self._node.get_logger().warning(refusal)
+
+    def activate(self) -> None:
+        self.ticker.call(lambda: self.loop.activate(self.ticker.now()))
+
+    def deactivate(self) -> None:
+        """Return once the robot has braked and the commands have ended."""
+        self.ticker.call(self.loop.deactivate)
+        give_up = time.monotonic() + LONGEST_BRAKING
+        while self.loop.mode is not Mode.INACTIVE:
+            now = time.monotonic()
+            paused = self.ticker.is_simulated and now - self.ticker.last_tick > PAUSED_AFTER
+            if paused or now > give_up:
+                self.ticker.call(lambda: self.loop.deactivate(at_once=True))
+            time.sleep(0.01)
+
+    def edit(self, config: Config) -> None:
+        """Check `config` here, and swap it in between two ticks. Raises ValueError."""
+        plan = self.loop.controller.prepare(config)
+        for source in sources(config):
+            if source.topic:
+                validate_topic_name(source.topic)
+
+        def swap() -> None:
+            self.loop.controller.apply(plan)
+            self.loop.refresh()
+
+        self.ticker.call(swap)
+        self._inputs.refresh()
+        self._open_ports()
+
+    @property
+    def owes_a_result(self) -> bool:
+        return any(port.owes_a_result for port in self._ports.values())
+
+    def close(self) -> None:
+        self.deactivate()
+        self._opened.close()
+
+    def _open_ports(self) -> None:
+        """A port outlives its task, to answer the goals that were running on it."""
+        for phase in self.loop.controller.config.phases:
+            for name, settings in phase.tasks.items():
+                if settings.type == "posture" and name not in self._ports:
+                    port = TrajectoryPort(self._node, name, self.loop, self.ticker, self._later)
+                    self._ports[name] = port
+
+    def _close_ports(self) -> None:
+        while self._ports:
+            self._ports.popitem()[1].close()
+
+    def _stamp(self) -> int:
+        return self._node.get_clock().now().nanoseconds
+
+    def _later(self, work: Callable[..., Any], *arguments: Any) -> None:
+        self._node.executor.create_task(work, *arguments)
+
+    def _warn(self, text: str) -> None:
+        now = time.monotonic()
+        if text not in self._warned and len(self._warned) < 20:
+            self._warned[text] = now
+            self._later(self._node.get_logger().warning, text)
+
+    def _tick(self, now: float, missed: int) -> None:
+        began = time.perf_counter()
+        self._guarded(self._inputs.drain, now)
+        command = self.loop.tick(now, missed)
+        if command is not None:
+            self._guarded(self._commands.send, command.positions, command.velocities)
+            self._meter.add(time.perf_counter() - began, missed)
+            if self._recording is not None:
+                self._recording.submit(self.loop.states.positions)
+        self._guarded(self._report, command is not None)
+
+    def _guarded(self, work: Callable[..., None], *arguments: Any) -> None:
+        try:
+            work(*arguments)
+        except Exception as error:  # the thread must live to brake and to say why
+            self.loop.stop(f"internal error: {error!r}")
+            self._warn(f"internal error: {error!r}")
+
+    def _report(self, commanded: bool) -> None:
+        now, controller = time.monotonic(), self.loop.controller
+        state = self.loop.mode, self.loop.reason, controller.phase
+        if now >= self._next_health or state != self._reported:
+            self._next_health, self._reported = now + HEALTH_PERIOD, state
+            self._warned = {
+                text: at for text, at in self._warned.items() if now - at < WARNING_PERIOD
+            }
+            troubles = list(self._warned)
+            if self._recording is not None and self._recording.failure:
+                troubles.append(f"the recording ended early: {self._recording.failure}")
+            self._later(self._publish_health, self._meter.health(troubles), controller.phase)
+            collect_garbage()
+        elif commanded and now >= self._next_display:
+            self._next_display = now + 1 / controller.config.settings.node.display_rate
+            following = any(follower.goal for follower in self.loop.followers.values())
+            if (scene := self._display.capture()) is not None or following:
+                self._later(self._publish_display, scene)
+
+    def _publish_health(self, health: Any, phase: str) -> None:
+        if self.ticker.is_running:
+            self._diagnostics.publish(health)
+            self._display.publish_phase(phase)
+            self._inputs.listen_to_tf_if_needed()
+
+    def _publish_display(self, scene: Any) -> None:
+        if self.ticker.is_running:
+            if scene is not None:
+                self._display.publish(scene)
+            for port in self._ports.values():
+                port.publish_feedback()

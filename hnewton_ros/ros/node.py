@@ -1,0 +1,42 @@
+"""`hnewton_node`: the lifecycle node that runs a hierarchy file."""
+
+from __future__ import annotations
+
+import sys
+
+from hnewton_ros.ros.process import Signals, ros_context, run_process
+
+SPIN_TIMEOUT = 0.25
+
+
+def main() -> int:
+    return run_process("hnewton_node", _run)
+
+
+def _run(signals: Signals) -> None:
+    from rclpy.executors import SingleThreadedExecutor
+
+    from hnewton_ros.ros.lifecycle import ControllerNode
+    from hnewton_ros.ros.parameters import with_our_reader
+
+    if {"-h", "--help"} & set(sys.argv):
+        print("usage: hnewton_node --ros-args -p hierarchy_file:=FILE [-p autostart:=true]")
+        return
+    with ros_context(with_our_reader(sys.argv)):
+        executor = SingleThreadedExecutor()
+        node = ControllerNode(executor, signals)
+        try:
+            if node.get_parameter("autostart").value:
+                node.autostart()
+            while not signals.received:
+                try:
+                    executor.spin_once(SPIN_TIMEOUT)
+                except Exception as error:  # a failed service or marker must not end the control
+                    node.get_logger().error(f"internal error: {error!r}", throttle_duration_sec=1.0)
+        finally:
+            node.close()
+            node.destroy_node()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,33 @@
+"""Message types from packages that a ROS installation may lack. Each is None if so."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+
+def _find(module: str, name: str) -> Any:
+    try:
+        return getattr(import_module(module), name)
+    except ImportError:
+        return None
+
+
+FollowJointTrajectory = _find("control_msgs.action", "FollowJointTrajectory")
+JointTrajectoryControllerState = _find("control_msgs.msg", "JointTrajectoryControllerState")
+TFMessage = _find("tf2_msgs.msg", "TFMessage")
+
+
+def what_is_off() -> list[str]:
+    off = []
+    if FollowJointTrajectory is None:
+        off.append(
+            "control_msgs is not installed, so the FollowJointTrajectory action and "
+            "~/controller_state are off; the joint_trajectory topics work"
+        )
+    if TFMessage is None:
+        off.append(
+            "tf2_msgs is not installed, so TF is off: targets must be in the world's frame or "
+            "the robot's, and the base is not on /tf"
+        )
+    return off

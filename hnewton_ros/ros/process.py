@@ -1,0 +1,65 @@
+"""What the package's ROS processes share: start-up, signals and exit status."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from hnewton_ros.cli.main import BAD_INPUT
+from hnewton_ros.extras import MissingExtraError, require
+
+
+class Signals:
+    """SIGINT and SIGTERM end start-up at once. After `defer` they only set `received`."""
+
+    def __init__(self) -> None:
+        self.received = False
+        self._deferred = False
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+                signal.signal(number, self._handle)
+
+    def defer(self) -> None:
+        self._deferred = True
+
+    def _handle(self, *_: Any) -> None:
+        interrupt = not (self._deferred or self.received)
+        self.received = True
+        if interrupt:
+            raise KeyboardInterrupt
+
+
+def run_process(name: str, body: Callable[[Signals], None]) -> int:
+    """Run `body`, and return the exit status. Bad input is a message, not a traceback."""
+    # Before NumPy loads, so that it starts no threads at all.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        signals = Signals()
+        require("rclpy", "ros")
+        body(signals)
+    except KeyboardInterrupt:
+        pass
+    except (ValueError, OSError, MissingExtraError) as error:
+        print(f"{name}: {error}", file=sys.stderr)
+        return BAD_INPUT
+    return 0
+
+
+@contextmanager
+def ros_context(arguments: Sequence[str]) -> Iterator[None]:
+    """Initialise rclpy without its signal handlers, which would cut the braking commands off."""
+    import rclpy
+    from rclpy.signals import SignalHandlerOptions
+
+    try:
+        rclpy.init(args=list(arguments), signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        raise ValueError(str(error)) from None
+    try:
+        yield
+    finally:
+        rclpy.try_shutdown()

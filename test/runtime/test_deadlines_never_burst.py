@@ -1,0 +1,49 @@
+"""Deadlines are absolute, and time that was lost stays lost."""
+
+import os
+
+import pytest
+
+from hnewton_ros.config.node import WatchdogSettings
+from hnewton_ros.runtime.pacing import Deadlines, request_real_time
+from hnewton_ros.runtime.watchdogs import OverrunWatchdog
+
+
+def test_late_wake_ups_do_not_add_up():
+    deadlines = Deadlines(0.005)
+    deadlines.take(10.0)
+    for _ in range(199):
+        assert deadlines.take(deadlines.next + 0.002) == 0
+    assert deadlines.next == pytest.approx(11.0)
+
+
+def test_a_stall_is_skipped():
+    deadlines = Deadlines(0.005)
+    deadlines.take(10.0)
+    assert deadlines.take(11.001) == 199
+    assert not deadlines.due(11.002)
+    assert deadlines.next == pytest.approx(11.005)
+
+
+def test_a_coarse_simulated_clock_gives_every_tick_and_may_jump_back():
+    deadlines, ticks = Deadlines(0.005, backlog=0.1), 0
+    for step in range(41):
+        while deadlines.due(step / 40):
+            assert deadlines.take(step / 40) == 0
+            ticks += 1
+    assert ticks == 201
+    assert deadlines.due(0.2)
+    deadlines.take(0.2)
+    assert deadlines.next == pytest.approx(0.205)
+
+
+def test_only_repeated_overruns_stop_the_robot():
+    watchdog = OverrunWatchdog(WatchdogSettings(), 0.005)
+    assert not any(watchdog.check(50 * (tick % 3 == 0)) for tick in range(2000))
+    assert any("repeated overruns" in (watchdog.check(1) or "") for _ in range(201))
+
+
+def test_a_cpu_that_does_not_exist_is_a_warning():
+    (warning,) = request_real_time(0, [os.cpu_count() + 500])
+    assert "node.cpus" in warning
+    assert "Running unpinned" in warning
