@@ -49,6 +49,7 @@ EXTRAS["dev"] = [
     "playwright",
     "pytest",
     "ruff~=0.17.8",
+    "setuptools>=70.1",
 ]
 
 

@@ -18,7 +18,7 @@ def report_folder(out: str | Path) -> Iterator[Path]:
     out = Path(out)
     if out.exists() and not out.is_dir():
         raise NotADirectoryError(f"{out} is a file; the output needs a folder")
-    is_new = not out.exists()
+    made = [folder for folder in (out, *out.parents) if not folder.exists()]
     out.mkdir(parents=True, exist_ok=True)
     try:
         # Inside `out`, so that each move is a rename on one file system.
@@ -33,6 +33,6 @@ def report_folder(out: str | Path) -> Iterator[Path]:
                     destination.rename(replaced / entry.name)
                 entry.replace(destination)
     finally:
-        if is_new:
+        for folder in made:
             with contextlib.suppress(OSError):  # it is removed only if empty
-                out.rmdir()
+                folder.rmdir()

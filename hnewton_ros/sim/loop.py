@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import math
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +15,7 @@ from hnewton_ros.control.controller import Controller
 from hnewton_ros.control.script import ScriptedTargets
 from hnewton_ros.report.recorder import Recorder
 from hnewton_ros.report.trace import Trace, load_trace
+from hnewton_ros.schema import LARGEST
 from hnewton_ros.sim.plant import check_physics
 from hnewton_ros.tasks.contact import Contact
 
@@ -37,8 +37,10 @@ def simulate(
     `path` is given. `progress` gets the share that is done, from 0 to 1.
     """
     check_physics(physics)
-    if duration is not None and not 0 < duration < math.inf:
-        raise ValueError(f"the duration must be a positive number of seconds, not {duration:g}")
+    if duration is not None and not 0 < duration <= LARGEST:
+        raise ValueError(
+            f"the duration must be positive and at most {LARGEST:g} s, not {duration:g}"
+        )
     controller = Controller(subject) if isinstance(subject, Config) else subject
     settings = controller.config.settings
     ticks = max(1, round((duration or settings.simulation.duration) / controller.dt))
