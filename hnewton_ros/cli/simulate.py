@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import argparse
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 from hnewton_ros.cli import common
 from hnewton_ros.control.controller import Controller
 from hnewton_ros.report.folder import report_folder
 from hnewton_ros.report.run import failures, write_report
+from hnewton_ros.runtime.recording import recording
 from hnewton_ros.sim import simulate
 from hnewton_ros.sim.plant import PHYSICS, check_physics
 
@@ -28,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="ideal",
         help="a robot that follows exactly (default), or one that can slip and fall",
     )
+    parser.add_argument("--record", type=Path, metavar="BAG", help="also write a new rosbag2")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -36,8 +39,10 @@ def run(args: argparse.Namespace) -> int:
     controller = Controller(common.read_config(args))
     common.print_warnings(controller.warnings)
     out = args.out or Path("out", args.file.stem)
+    recorded = recording(controller, args.record) if args.record else nullcontext(controller)
     with report_folder(out) as folder:
-        with common.progress_bar("Simulating") as progress:
+        with recorded as controller, common.progress_bar("Simulating") as progress:
+            controller.reset()  # a replay starts from this call
             path = folder / "trace.npz"
             trace = simulate(controller, args.duration, path, args.physics, progress)
         summary = write_report(trace, folder)
