@@ -1,6 +1,6 @@
 # The paper's experiment 2. HRP-2Kai stands with a hold in its left hand, while its right hand
-# follows a motion-capture wand in and out of reach. Add `control: {horizon: 0.0}` for the
-# paper's own method.
+# follows a motion-capture wand in and out of reach. Set control.horizon to 0 for the paper's
+# own method.
 /**:
   ros__parameters:
     robot:
@@ -27,7 +27,7 @@
       friction: {type: friction_cones}
       limits: {type: joint_limits}
       dynamics: {type: dynamics}
-      trust_region: {type: trust_region}
+      trust_region: {type: trust_region, radius: 0.1, adaptive: true}
       collisions:
         type: collision
         pairs: [RARM_LINK3 + BODY, RARM_LINK4 + BODY, RARM_LINK6 + BODY,

@@ -1,6 +1,6 @@
 # The paper's experiment 1. HRP-2Kai finds a marker on a pole, grasps the pole with its left hand,
-# and then leans out of its feet's support after a target that is never in reach. Add
-# `control: {horizon: 0.0}` for the paper's own method.
+# and then leans out of its feet's support after a target that is never in reach. Set
+# control.horizon to 0 for the paper's own method.
 /**:
   ros__parameters:
     robot:
@@ -27,7 +27,7 @@
       friction: {type: friction_cones}
       limits: {type: joint_limits}
       dynamics: {type: dynamics}
-      trust_region: {type: trust_region}
+      trust_region: {type: trust_region, radius: 0.1, adaptive: true}
       collisions:
         type: collision
         pairs: [RARM_LINK3 + BODY, RARM_LINK4 + BODY, RARM_LINK6 + BODY,
@@ -44,6 +44,7 @@
         axis: [1.0, 0.0, 0.0]
         turn_about: [0.0, 0.0, 1.0]
         joints: [HEAD_JOINT0]
+        weight: 100.0  # so that it also beats the reference posture of the `weighted` method
         target: {topic: marker}
       com_box: {type: com_box, lower: [-0.03, -0.1, -.inf], upper: [0.03, 0.1, .inf]}
       right_hand: {type: position, frame: r_gripper}
@@ -51,6 +52,7 @@
       to_pole:  # the hold is 0.3 m below the marker
         type: position
         frame: l_gripper
+        weight: 100.0  # the right hand and the chest give way to it
         target: {topic: marker, offset: [0.0, 0.0, -0.3], average: 3.0}
       chest: {type: orientation, frame: CHEST_LINK1}
       com_centre: {type: com_box, lower: [-0.02, -0.02, -.inf], upper: [0.025, 0.02, .inf]}
@@ -58,8 +60,9 @@
       forces: {type: contact_forces}
     sequence: [find, reach, grasp, widen, swing]
     phases:
+      # Each phase's time outlasts its motion, so that all methods swing at the same moment.
       find:
-        until: {task: head, error: 0.02}
+        until: {time: 4.0, task: head, error: 0.1}
       reach:
         hierarchy:
           - friction + limits
@@ -73,7 +76,7 @@
           - com_centre
           - rest
           - forces
-        until: {time: 4.0, task: to_pole, error: 0.01, speed: 0.005}
+        until: {time: 11.0, task: to_pole, error: 0.01, speed: 0.005}
       grasp:
         hierarchy:
           - friction + limits
@@ -87,32 +90,32 @@
           - com_centre
           - rest
           - forces
-        until: {time: 2.0}
+        until: {time: 3.0}
       widen:
         tasks:
           com_box: {lower: [-0.2, 0.0, -.inf], upper: [0.2, 0.1, .inf]}
-        until: {time: 3.0}
+        until: {time: 5.0}
       swing:
         tasks:
           right_hand:
             target:
-              period: 40.0
+              period: 60.0
               waypoints:
-                front: {time: 8.0, position: [3.0, -1.5, 2.0]}
-                stay_front: {time: 18.0}
-                back: {time: 28.0, position: [-3.0, -1.5, 0.0]}
-                stay_back: {time: 38.0}
+                front: {time: 12.0, position: [3.0, -1.5, 2.0]}
+                stay_front: {time: 22.0}
+                back: {time: 42.0, position: [-3.0, -1.5, 0.0]}
+                stay_back: {time: 52.0}
     simulation:
-      duration: 80.0
+      duration: 105.0
       targets:  # one marker, as the head camera sees it
         head:
           frame: camera
           rate: 30.0
           waypoints:
-            pole: {time: 0.0, position: [0.5, 0.3, 1.35]}
+            pole: {time: 0.0, position: [0.6, 0.35, 1.35]}
         to_pole:
           frame: camera
           rate: 30.0
           noise: 0.001
           waypoints:
-            pole: {time: 0.0, position: [0.5, 0.3, 1.35]}
+            pole: {time: 0.0, position: [0.6, 0.35, 1.35]}
