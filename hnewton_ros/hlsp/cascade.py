@@ -11,7 +11,7 @@ from .state import FINEST_RANK, State
 from .vectors import clear, dot
 
 UNLIMITED = 2**62
-ATTEMPTS = 3
+ASTRAY = 0.3  # a warm start that must move this fraction of its length is a poor one
 DETOUR = 1e3  # a path this much longer than the answer has cost it too many digits
 
 
@@ -73,20 +73,40 @@ def remember_problem(s: State) -> bool:
 
 
 @kernel
+def start_warm(s: State, budget: int) -> int:
+    """Solve from the last point and sides, unless these prove to lead astray.
+
+    When the answer jumps, as it does in chatter, stale bounds drag the search from vertex to
+    vertex for several times the iterations of a cold start. A small budget cannot afford one.
+    """
+    unknowns, size, warm = len(s.x), point_size(s), dot(s.point, s.point) > 0.0
+    start(s)
+    patience = 4 + unknowns // 5
+    if warm and budget >= patience + 2 * unknowns:
+        result = descend(s, patience)
+        if result < PAUSED or (result == FAILED and s.level == s.usable):
+            return result
+        if result == FAILED or s.travelled > ASTRAY * size:
+            clear(s.point)
+            for row in range(len(s.side)):
+                s.side[row] = 0
+            start(s)
+    return descend(s, budget)
+
+
+@kernel
 def solve(s: State, budget: int) -> bool:
-    """Solve in at most `budget` iterations, from the last point and sides.
+    """Solve in at most `budget` iterations.
 
     A paused problem that comes back unchanged goes on exactly where it stopped. Starting it
     again could spend every budget on the same degenerate vertex.
     """
-    s.changes, result = 0, FAILED
-    resume = s.paused[0] != 0 and remember_problem(s)
-    for attempt in range(ATTEMPTS):
-        if attempt or not resume:
+    s.changes = 0
+    result = descend(s, budget) if s.paused[0] and remember_problem(s) else start_warm(s, budget)
+    for _ in range(2):
+        if result < PAUSED and s.reach > DETOUR * point_size(s):
             start(s)
-        result = descend(s, budget)
-        if result >= PAUSED or s.reach <= DETOUR * point_size(s):
-            break
+            result = descend(s, budget)
     s.paused[0] = result == PAUSED
     if result == PAUSED:
         remember_problem(s)

@@ -5,6 +5,7 @@ attribute access, and its tuples are copied at every call; both cost more than t
 """
 
 import hashlib
+import logging
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Annotated, Any, TypeVar, cast, get_type_hints
 
 import numpy as np
 from numba import njit, types
+from numba.core import event
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     infer_getattr,
@@ -126,6 +128,22 @@ def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str
     builder.store(value, _word(context, builder, arguments[0], first, kind))
 
 
+class _Announcer(event.Listener):
+    """Explains the wait, once, if anything is compiled."""
+
+    announced = False
+
+    def on_start(self, _: Any) -> None:
+        if not self.announced:
+            self.announced = True
+            logging.getLogger(__name__).warning(
+                "Compiling the solver for this machine. This takes about half a minute, once."
+            )
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
 def entry_point(
     function: Callable[[Any, int], int], structure: type[Structure]
 ) -> Callable[[int, int], int]:
@@ -152,10 +170,11 @@ def entry_point(
         return _entered(_open(address), argument) + 0 * version  # closed over, so in the key
 
     signature = "int64(int64, int64)"
-    try:
-        return _compile(signature, cache=True, nogil=True)(enter)
-    except (RuntimeError, OSError):  # no folder can be written: compile at every start
-        return _compile(signature, nogil=True)(enter)
+    with event.install_listener("numba:compile", _Announcer()):
+        try:
+            return _compile(signature, cache=True, nogil=True)(enter)
+        except (RuntimeError, OSError):  # no folder can be written: compile at every start
+            return _compile(signature, nogil=True)(enter)
 
 
 # Globals, because Numba pickles closure variables into its key and these never pickle alike.

@@ -61,7 +61,7 @@ def read(s: State, row: int) -> bool:
     lower, upper = s.lower[row], s.upper[row]
     if lower == upper:
         s.side[row] = EQUALITY
-    elif s.side[row] == EQUALITY or math.isinf(bound(s, row, s.side[row])):
+    elif s.side[row] == EQUALITY:
         s.side[row] = 0
     return square < math.inf and lower <= upper and lower < math.inf and upper > -math.inf
 

@@ -13,7 +13,7 @@ from .factor import (
     remove_from_objective,
 )
 from .mixing import mixture_width
-from .rows import along, is_off, leeway, note_clearance, watch
+from .rows import along, bound, is_off, leeway, note_clearance, watch
 from .staircase import balance
 from .state import EQUALITY, FEASIBILITY, OBJECTIVE, WATCHED, WORKING, State
 from .vectors import add_scaled, clear, dot
@@ -25,6 +25,17 @@ OVERFLOW = 1e150
 
 # How a search ends. A RELAXED level is optimal but has a residual.
 MET, RELAXED, PAUSED, FAILED = range(4)
+
+
+@kernel
+def starting_side(s: State, row: int) -> int:
+    """The bound that an inequality breaks, else the one it last rested on if that is still near."""
+    violated, side = watch(s, row), s.side[row]
+    if violated:
+        return violated
+    if side and abs(bound(s, row, side) - along(s, row, s.point)) > s.norm[row] * s.reach:
+        s.side[row] = 0
+    return s.side[row]
 
 
 @kernel
@@ -41,8 +52,7 @@ def open_level(s: State) -> None:
             s.place[row] = s.inequality_count - s.inequality_first
             s.inequalities[s.inequality_count] = row
             s.inequality_count += 1
-            violated = watch(s, row)
-            side = violated if violated else side
+            side = starting_side(s, row)
         if side:
             enlist(s, row, side)
             s.pending[count] = row

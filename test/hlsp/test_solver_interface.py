@@ -43,6 +43,15 @@ def test_a_huge_answer_does_not_spoil_the_next():
     assert solver.solve([(matrix, 0.7, 0.7)]).x == pytest.approx([0.3, 0.2], abs=1e-12)
 
 
+@pytest.mark.parametrize("far", [1e30, INF])
+def test_a_bound_that_recedes_does_not_drag_the_answer_with_it(far):
+    solver, goal = Solver(), (np.eye(2), 3, 3)
+    solver.solve([BOX, goal])
+    solution = solver.solve([(np.eye(2), -far, [far, 4]), goal], max_iterations=1)
+    assert np.abs(solution.x).max() <= 4
+    assert solver.solve([(np.eye(2), -far, [far, 4]), goal]).x == pytest.approx([3, 3])
+
+
 def test_the_warm_start_survives_a_level_growing_and_shrinking():
     def problem(rows):
         return [(np.zeros((rows, 6)), 0, 0), (np.eye(6), -1, 1), (np.eye(6), 3, 3)]

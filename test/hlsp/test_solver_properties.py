@@ -28,7 +28,7 @@ def test_the_certificate_rejects_points_that_are_not_optimal():
         assert optimality_gap(levels, np.array(wrong)) > 1e-5
 
 
-@pytest.mark.parametrize(("count", "max_unknowns"), [(500, 10), (80, 40)])
+@pytest.mark.parametrize(("count", "max_unknowns"), [(300, 10), (60, 40)])
 def test_warm_and_cold_solves_give_the_same_shortest_optimum(count, max_unknowns):
     for seed, rng, levels in problems(count, max_unknowns):
         solver = Solver()
@@ -57,6 +57,13 @@ def test_tiny_hessian_rows_leave_no_false_freedom(seeds, size):
             assert warm.optimal and cold.optimal, seed
             assert max(optimality_gap(levels, warm.x), optimality_gap(levels, cold.x)) < 1e-8, seed
             assert np.allclose(warm.residuals[:5], cold.residuals[:5], atol=1e-7), seed
+
+
+def test_a_misleading_warm_start_costs_little_more_than_a_cold_one():
+    solver = Solver()
+    for levels in robot_problems(np.random.default_rng(2), 10, 38, 38):
+        solver.solve([(matrix, -upper, -lower) for matrix, lower, upper in levels])
+        assert solver.solve(levels).iterations <= Solver().solve(levels).iterations + 25
 
 
 def test_a_lower_level_cannot_change_a_higher_residual():

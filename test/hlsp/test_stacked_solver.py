@@ -1,6 +1,7 @@
 """The preallocated solver that the controller uses."""
 
 import copy
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -8,9 +9,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hlsp_problems import optimality_gap, robot_problems, stack
+from numba import njit
 
 from hnewton_ros.hlsp import Solver
 from hnewton_ros.hlsp.stacked import StackedSolver
+from hnewton_ros.hlsp.vectors import LANES, add_scaled, dot, padded, rotate
 
 INF = np.inf
 
@@ -97,9 +100,25 @@ def test_a_deep_copy_is_independent():
 
 def test_a_second_process_loads_the_compiled_code():
     StackedSolver(1, [1])
-    script = (
-        "from hnewton_ros.hlsp.stacked import StackedSolver\n"
-        "assert StackedSolver(1, [1])._solve.stats.cache_hits"
-    )
+    script = "from hnewton_ros.hlsp.stacked import StackedSolver; StackedSolver(1, [1]).solve()"
     root = Path(__file__).resolve().parents[2]
-    subprocess.run([sys.executable, "-c", script], check=True, cwd=root)
+    environment = os.environ | {"NUMBA_DEBUG_CACHE": "1"}
+    run = subprocess.run(
+        [sys.executable, "-c", script], cwd=root, env=environment, capture_output=True, text=True
+    )
+    assert run.returncode == 0, run.stderr
+    assert "data loaded" in run.stdout
+    assert "Compiling" not in run.stderr
+
+
+def test_the_inner_loops_are_vector_instructions():
+    @njit
+    def loops(a, b):
+        add_scaled(a, 2.0, b)
+        rotate(a, b, 0.0, 1.0)
+        return dot(a, b)
+
+    a, b = padded(2, 13)
+    a[:13], b[:13] = 1.0, np.arange(13)
+    assert loops(a, b) == -sum(k * (1 + 2 * k) for k in range(13))
+    assert f"fmul contract <{LANES} x double>" in loops.inspect_llvm(loops.signatures[0])
