@@ -82,15 +82,16 @@ def start_warm(s: State, budget: int) -> int:
     unknowns, size, warm = len(s.x), point_size(s), dot(s.point, s.point) > 0.0
     start(s)
     patience = 4 + unknowns // 5
-    if warm and budget >= patience + 2 * unknowns:
-        result = descend(s, patience)
-        if result < PAUSED or (result == FAILED and s.level == s.usable):
+    while warm and budget >= s.changes + patience + 2 * unknowns:
+        result = descend(s, s.changes + patience)
+        if result < PAUSED or s.level == s.usable:
             return result
-        if result == FAILED or s.travelled > ASTRAY * size:
+        if result == FAILED or s.travelled > ASTRAY * size or s.changes > patience + unknowns:
             clear(s.point)
             for row in range(len(s.side)):
                 s.side[row] = 0
             start(s)
+            warm = False
     return descend(s, budget)
 
 
