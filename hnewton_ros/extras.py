@@ -47,5 +47,6 @@ def _origin() -> str | None:
     except (metadata.PackageNotFoundError, ValueError):
         return None
     if vcs := record.get("vcs_info"):
-        return f"{vcs['vcs']}+{record['url']}@{vcs['commit_id']}"
+        url = record["url"].replace("file:///", "file://localhost/")  # pip 23 wants a host
+        return f"{vcs['vcs']}+{url}@{vcs['commit_id']}"
     return record["url"]

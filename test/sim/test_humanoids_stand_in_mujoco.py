@@ -28,7 +28,7 @@ def assert_stands(summary):
 
 
 def test_the_stand_in_grasps_the_pole_and_leans_out_on_it():
-    trace, summary = in_mujoco("pole", 27.0)
+    trace, summary = in_mujoco("pole", 35.0)
     assert_stands(summary)
     assert trace["com"][-1, 0] > 0.15  # past the toes
     predicted, measured = trace["force/grasp"][-1], trace["measured_force/grasp"][-1]
