@@ -17,6 +17,12 @@ def kernel(function: _Function) -> _Function:
     return numba.njit(cache=True, error_model="numpy")(function)  # type: ignore[return-value]
 
 
+def vector_kernel(function: _Function) -> _Function:
+    """A kernel whose sums may be reordered, which lets its dot products be vectorised."""
+    compile_ = numba.njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
+    return compile_(function)  # type: ignore[return-value]
+
+
 def skew(vector: Array) -> Array:
     """The matrix of the cross product with `vector`."""
     x, y, z = vector.tolist()

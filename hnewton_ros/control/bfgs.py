@@ -3,45 +3,58 @@
 from __future__ import annotations
 
 import numpy as np
+import pinocchio as pin
 
 from hnewton_ros.arrays import Array
 from hnewton_ros.robot.state import State
 from hnewton_ros.tasks.base import Task
 
+# Powell's rule: one update leaves at least this share of the curvature along the step.
+_LEAST_SHARE = 0.2
+# A second derivative is about as large as the first. A pair that claims much more is noise.
+_MOST_CURVATURE = 5.0
+
 
 class BfgsHessian:
-    """Learns Σ λ_d ∇²f_d from s = Δt v and y = (J_new − J_old)ᵀ λ."""
+    """Learns Σ λ_d ∇²f_d from the step s and y = (J_new − J_old)ᵀ λ.
 
-    def __init__(self, curved: list[tuple[Task, slice]], matrix: Array, dt: float) -> None:
+    The estimate is kept for multipliers of unit norm, so it stays valid as they grow and fade.
+    It starts as a scaled identity on the joints involved.
+    """
+
+    def __init__(self, curved: list[tuple[Task, slice]], matrix: Array, nv: int) -> None:
         self._rows = np.concatenate([np.arange(span.start, span.stop) for _, span in curved])
-        self._matrix, self._dt = matrix, dt
-        self._old = self._q = np.zeros(0)
-        self.restart()
+        self._matrix, self._estimate = matrix, np.zeros((nv, nv))
+        self._last: tuple[Array, Array] | None = None
 
     def restart(self) -> None:
-        self._estimate: Array | None = None
+        self._estimate[:], self._last = 0.0, None
 
     def evaluate(self, state: State, multipliers: Array) -> Array:
         jacobian, weights = self._matrix[self._rows, : len(state.v)], multipliers[self._rows]
-        size = float(np.linalg.norm(weights))
-        if size == 0:
-            return np.zeros((len(state.v), len(state.v)))
-        if self._estimate is None:
-            used = jacobian[weights != 0]
-            self._estimate = np.diag(np.abs(used).max() * (np.abs(used).max(axis=0) > 1e-9))
-        elif state.q is not self._q:
-            _update(self._estimate, self._dt * state.v, weights @ (jacobian - self._old) / size)
-        self._old, self._q = jacobian, state.q
-        return size * self._estimate
+        size, estimate = float(np.linalg.norm(weights)), self._estimate
+        if size > 0:
+            levers = np.abs(weights / size) @ np.abs(jacobian)
+            scale = float(levers.max())
+            fresh = np.flatnonzero((levers > 1e-9 * scale) & (estimate.diagonal() == 0))
+            estimate[fresh, fresh] = scale
+            if self._last is not None:
+                step = pin.difference(state.model, self._last[0], state.q)
+                change = weights @ (jacobian - self._last[1]) / size
+                _update(estimate, step, change, _MOST_CURVATURE * scale)
+        self._last = state.q, jacobian
+        return size * estimate
 
 
-def _update(estimate: Array, step: Array, change: Array) -> None:
-    """Powell's damped update, which keeps the estimate positive."""
+def _update(estimate: Array, step: Array, change: Array, most: float) -> None:
+    """The damped BFGS update, which keeps the estimate positive and below about `most`."""
     predicted = estimate @ step
     expected, measured = step @ predicted, step @ change
-    if expected < 1e-20:
+    if expected < 1e-20 * most:
         return
-    if measured < 0.2 * expected:
-        share = 0.8 * expected / (expected - measured)
-        change, measured = share * change + (1 - share) * predicted, 0.2 * expected
+    if measured < _LEAST_SHARE * expected:
+        share = (1 - _LEAST_SHARE) * expected / (expected - measured)
+        change, measured = share * change + (1 - share) * predicted, _LEAST_SHARE * expected
+    if change @ change > most * measured:
+        change, measured = predicted * min(measured / expected, 1.0), min(measured, expected)
     estimate += np.outer(change, change / measured) - np.outer(predicted, predicted / expected)

@@ -29,8 +29,16 @@ class Tier:
     newton: bool = False
 
 
-def looks_ahead(control: ControlSettings) -> bool:
-    return control.method in ("newton", "bfgs") and control.horizon * control.rate > 2
+def horizon_of(control: ControlSettings) -> float:
+    """The horizon in force: 0 for the baselines, and for one too short to differ from a tick."""
+    looks_ahead = control.method in ("newton", "bfgs") and control.horizon * control.rate > 2
+    return control.horizon if looks_ahead else 0.0
+
+
+def horizon_for(tasks: list[Task], context: Context) -> float:
+    """The horizon for some tasks. Gains stiffer than kp = 1 shorten it as they quicken the task."""
+    stiffest = max([1.0, *(getattr(task, "kp", 1.0) for task in tasks)])
+    return max(context.horizon / stiffest**0.5, 2 * context.dt)
 
 
 def arrange(levels: list[list[Task]], control: ControlSettings, context: Context) -> list[Tier]:
@@ -58,12 +66,13 @@ def _strict(levels: list[list[Task]], control: ControlSettings, context: Context
     tiers: list[Tier] = []
     limits = next((t for level in levels for t in level if isinstance(t, JointLimits)), None)
     bounded, curved = np.zeros(0, dtype=np.int64), False
-    for level in levels:
+    for index, level in enumerate(levels):
         moved = [task.dofs for task in level if task.role is Role.MOTION]
         dofs = np.unique(np.concatenate(moved)) if moved else bounded[:0]
         # As late as possible, so that the constraints above can always overrule it.
-        if looks_ahead(control) and len(fresh := np.setdiff1d(dofs, bounded)):
-            tiers.append(Tier([LookAhead(context, fresh, limits)]))
+        if context.horizon and len(fresh := np.setdiff1d(dofs, bounded)):
+            movers = [t for lower in levels[index:] for t in lower if t.role is Role.MOTION]
+            tiers.append(Tier([LookAhead(context, fresh, limits, horizon_for(movers, context))]))
             bounded = np.union1d(bounded, fresh)
         bends = any(task.curved for task in level)
         curved = curved or bends

@@ -19,13 +19,12 @@ class LookAhead(Slowing):
     at the speed limit. So joints ease into limits that would otherwise stop them dead.
     """
 
-    def __init__(self, context: Context, dofs: Array, limits: JointLimits | None) -> None:
+    def __init__(self, context: Context, dofs: Array, limits: JointLimits | None, horizon: float) -> None:
         super().__init__(context, dofs)
         nv = context.robot.nv
         self._bounds = np.outer([-np.inf, np.inf, np.inf], np.ones(nv))
         if limits is not None:
             self._bounds[:, limits.columns] = limits.lower, limits.upper, limits.max_speed
-        horizon = 2 / context.decay
         self._bounds[2] = np.minimum(P.radius, 2 * horizon * self._bounds[2])
         self._shift, self._horizon = int(context.robot.floating_base), horizon
 

@@ -1,154 +1,127 @@
-"""The rows that turn a level's Gauss-Newton step into a Newton step."""
+"""The rows that turn a level's Gauss-Newton step into a Newton step: the paper's method."""
 
 from __future__ import annotations
 
-import math
-from typing import Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from hnewton_ros.arrays import Array, kernel
-from hnewton_ros.control.tuning import P
+from hnewton_ros.control.hessian import HessianModel, decompose, write_rows
 from hnewton_ros.hlsp.stacked import StackedSolver
-from hnewton_ros.robot.curvature import Curvature
 from hnewton_ros.robot.state import State
-from hnewton_ros.tasks.base import Context, Task
+from hnewton_ros.tasks.base import Context
+
+# A level whose own rows are violated by less than this (m/s² or rad/s²) is met.
+MET = 1e-6
+# The least eigenvalue, as a share of the largest.
+_FLOOR = 0.01
+# A Hessian this small beside the level's residual is what rounding left of terms that cancel.
+_CANCELLED = 1e-7
 
 
-class HessianModel(Protocol):
-    """Gives Σ λ_d ∇²f_d over the rows of a level and of those above it."""
+class Place(NamedTuple):
+    """Where a level is in its solver. The Hessian's rows follow its `own`."""
 
-    def restart(self) -> None: ...
-
-    def evaluate(self, state: State, multipliers: Array) -> Array: ...
-
-
-class AnalyticHessian:
-    def __init__(self, curved: list[tuple[Task, slice]], context: Context) -> None:
-        self._curved, self._curvature = curved, Curvature(context.robot)
-
-    def restart(self) -> None:
-        """It has no memory."""
-
-    def evaluate(self, state: State, multipliers: Array) -> Array:
-        for task, span in self._curved:
-            if np.count_nonzero(multipliers[span]):
-                task.add_curvature(state, multipliers[span], self._curvature)
-        return self._curvature.take(state)
+    solver: StackedSolver
+    level: int
+    own: slice
 
 
 class NewtonRows:
-    """While a level cannot be met, appends R (a + decay v) = 0 to it."""
+    """While a level cannot be met, appends R v⁺ = 0 to it, with RᵀR = Δt² Σ λ ∇²f.
 
-    MET = 1e-6
+    R covers only the `support`: the joints that the level's multipliers have involved since it
+    was switched `on`. Lower levels keep the others.
+    """
 
-    def __init__(
-        self,
-        solver: StackedSolver,
-        level: int,
-        own: slice,
-        model: HessianModel,
-        context: Context,
-        horizon: float,
-    ) -> None:
-        self.level, self._solver, self._own, self._model = level, solver, own, model
-        self._nv, self._decay = context.robot.nv, context.decay
-        self._slots = slice(own.stop, own.stop + self._nv)
-        self._looks_ahead = horizon > 0
-        self._horizon = horizon or context.dt
-        self._blend = min(context.dt / (P.filter * horizon), 1.0) if horizon else 1.0
+    def __init__(self, place: Place, model: HessianModel, context: Context) -> None:
+        self._solver, self.level, self._own = solver, _, own = place
+        self._model, self._context = model, context
+        nv = context.robot.nv
+        slots = slice(own.stop, own.stop + nv)
+        self._rows = solver.matrix[slots], solver.lower[slots], solver.upper[slots]
+        self._latest = solver.multipliers[self.level]
         self._multipliers = np.zeros(own.stop)
-        self._support = np.zeros(self._nv, dtype=np.bool_)
+        self._support = np.zeros(nv, dtype=np.bool_)
+        self._all_values, self._vectors = np.zeros(nv), np.zeros((nv, nv))
+        self._residual = 0.0
         self.on = False
 
     def switch_off(self) -> None:
-        self.on = False
-        self._multipliers[:] = 0.0
-        self._support[:] = False
-        self._solver.lower[self._slots], self._solver.upper[self._slots] = -np.inf, np.inf
+        self.on, self._residual = False, 0.0
+        self._multipliers[:], self._support[:] = 0.0, False
+        self._rows[1][:], self._rows[2][:] = -np.inf, np.inf
         self._model.restart()
 
     def write(self, state: State) -> None:
-        solver, slots = self._solver, self._slots
-        hessian = self._model.evaluate(state, self._multipliers)
-        floor = P.floor
-        if self._looks_ahead:
-            floor += P.speed * 2 * self._horizon * math.sqrt(state.v @ state.v)
-        _write_factor(
-            solver.matrix[slots],
-            solver.lower[slots],
-            solver.upper[slots],
-            hessian,
-            self._support,
-            state.v,
-            (self._horizon, self._decay, floor, P.neg * self._looks_ahead),
-        )
+        """Fill the rows from the multipliers last observed."""
+        dt = self._context.dt
+        self._decompose(state)
+        count = len(self._values) if self._largest else 0
+        shape = dt**2, 0.0, _FLOOR * self._largest, 0.0
+        write_rows(*self._rows, self._values[:count], self._vectors, state.v / -dt, shape)
+
+    def observe(self, again: bool) -> bool:
+        """Take in the solver's multipliers. True if the rows should be written again at once.
+
+        `again` says that this is not the tick's first solution. The paper waits for the next tick, but the first tick has no earlier one to learn from.
+        """
+        was_on = self.on
+        self._absorb(1.0)
+        self.on = self._residual > MET
+        if not self.on:
+            self.switch_off()
+        return self.on and not was_on and self._context.ticks == 0
 
     def rehearse(self, state: State) -> None:
-        self.observe()
-        self._multipliers[:] = 1.0
+        """Run every kernel once."""
+        self.observe(again=False)
+        self._multipliers[:] = self._residual = 1.0
         self.write(state)
         self.switch_off()
 
-    def observe(self) -> bool:
-        """Take in the solver's multipliers. True if the rows should be written again at once."""
-        solver, own = self._solver, self._own
-        grown = _absorb(
+    def _absorb(self, blend: float) -> bool:
+        """True if the support has grown."""
+        self._residual, grown = _absorb(
             self._multipliers,
             self._support,
-            solver.multipliers[self.level],
-            solver.matrix,
-            own.start,
-            self._blend,
+            self._latest,
+            self._solver.matrix,
+            self._own.start,
+            blend,
         )
-        residual = self._multipliers[own]
-        if residual @ residual < (P.on * self._blend) ** 2:
-            self.switch_off()
-            return False
-        self.on = True
-        return grown and self._looks_ahead
+        return grown
+
+    def _decompose(self, state: State) -> Array:
+        hessian = self._model.evaluate(state, self._multipliers)
+        count = decompose(hessian, self._support, self._all_values, self._vectors)
+        self._values = self._all_values[:count]
+        self._largest = float(max(self._values[-1], -self._values[0])) if count else 0.0
+        if self._largest < _CANCELLED * self._residual:
+            self._values[:] = self._largest = 0.0
+        return hessian
 
 
 @kernel
 def _absorb(
     multipliers: Array, support: Array, latest: Array, matrix: Array, own_start: int, blend: float
-) -> bool:
-    """Blend in the latest multipliers, and add the joints that they involve to the support."""
-    largest, grown = np.abs(latest[own_start : len(multipliers)]).max(), False
+) -> tuple[float, bool]:
+    """Blend in the latest multipliers, and add the joints that they involve to the support.
+
+    Returns the norm of the level's own multipliers, and whether the support has grown.
+    """
+    largest, squared, grown = 0.0, 0.0, False
+    for row in range(own_start, len(multipliers)):
+        largest = max(largest, abs(latest[row]))
     for row in range(len(multipliers)):
         multipliers[row] += blend * (latest[row] - multipliers[row])
+        if abs(multipliers[row]) < 1e-9 * largest:
+            multipliers[row] = 0.0
+        if row >= own_start:
+            squared += multipliers[row] ** 2
         if abs(latest[row]) > 1e-7 * largest:
             for j in range(len(support)):
                 if not support[j] and abs(matrix[row, j]) > 1e-9:
                     support[j] = grown = True
-    return grown
-
-
-@kernel
-def _write_factor(
-    matrix: Array,
-    lower: Array,
-    upper: Array,
-    hessian: Array,
-    support: Array,
-    v: Array,
-    law: tuple[float, float, float, float],
-) -> None:
-    horizon, decay, floor, mirror = law
-    lower[:], upper[:] = -np.inf, np.inf
-    largest = np.abs(hessian).max()
-    if not 0 < largest < np.inf:
-        return
-    for j in range(len(v)):
-        support[j] |= np.abs(hessian[j]).max() > 1e-9 * largest
-    joints = np.flatnonzero(support)
-    values, vectors = np.linalg.eigh(hessian[joints][:, joints])
-    least = floor * max(values[-1], -values[0])
-    for i in range(len(joints)):
-        root = horizon * np.sqrt(max(values[i], -mirror * values[i], least))
-        matrix[i] = 0.0
-        rate = 0.0
-        for k, dof in enumerate(joints):
-            matrix[i, dof] = root * vectors[k, i]
-            rate += matrix[i, dof] * v[dof]
-        lower[i] = upper[i] = -decay * rate
+    return np.sqrt(squared), grown

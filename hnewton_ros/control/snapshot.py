@@ -109,7 +109,7 @@ def _level_state(
             tier = stack.tier_of[task]
             if stack.solver.residuals[tier]:
                 residual += squared[span].sum()
-            newton = tier in stack.newton and stack.newton[tier].on
+            newton = stack.newton.is_on(tier)
     return LevelState(level.name, active, newton, math.sqrt(residual))
 
 

@@ -11,10 +11,9 @@ import numpy as np
 from hnewton_ros.arrays import Array
 from hnewton_ros.config.phases import Phase
 from hnewton_ros.config.settings import ControlSettings
-from hnewton_ros.control.bfgs import BfgsHessian
+from hnewton_ros.control.augmentation import Augmentation
 from hnewton_ros.control.implied import Brake
-from hnewton_ros.control.layout import Tier, arrange, looks_ahead
-from hnewton_ros.control.newton import AnalyticHessian, HessianModel, NewtonRows
+from hnewton_ros.control.layout import Tier, arrange, horizon_of
 from hnewton_ros.errors import SettingError
 from hnewton_ros.hlsp.stacked import StackedSolver
 from hnewton_ros.robot.dynamics import unknown_count
@@ -50,12 +49,11 @@ class Stack:
     _written: list[Task]
     _reviewers: list[Task]
     _physical_levels: int
+    newton: Augmentation
 
     def __init__(self, phase: Phase, control: ControlSettings, robot: Robot) -> None:
         self.phase, self._control = phase, control
-        dt = 1 / control.rate
-        self._horizon = control.horizon * looks_ahead(control)
-        self.context = Context(robot, dt, 2 / self._horizon if self._horizon else 1 / dt)
+        self.context = Context(robot, 1 / control.rate, horizon_of(control))
         self.tasks = self._build_tasks()
         self.contacts = [task for task in self.tasks.values() if isinstance(task, Contact)]
         self.levels = [Level([self.tasks[name] for name in level]) for level in phase.levels]
@@ -73,12 +71,14 @@ class Stack:
             with self._blaming(task.name):
                 task.start(state, None if afresh else earlier.get((task.name, type(task))))
         self.forget()
+        if previous is not None:
+            self.context.acceleration = previous.context.acceleration
 
     def forget(self) -> None:
         """Drop the warm start and the multipliers."""
         self.solver.reset()
-        for rows in self.newton.values():
-            rows.switch_off()
+        self.newton.forget()
+        self.context.ticks, self.context.acceleration = 0, np.zeros(self.context.robot.nv)
 
     def solve(self, state: State, braking: bool = False) -> Array | None:
         """This tick's accelerations, or None if the budget did not reach the physical levels."""
@@ -87,53 +87,40 @@ class Stack:
             task.write(state)
         if braking:
             self._write_brake(state)
-        for rows in self.newton.values():
-            if rows.on:
-                rows.write(state)
+        self.newton.write(state)
         solver.solve(budget)
         self.iterations = solver.iterations
         if not solver.usable:
             raise FloatingPointError(f"the task '{self._unusable_task()}' gave a NaN or infinity")
-        if late := self._observe():
-            for rows in late:
-                rows.write(state)
+        for _ in () if braking else self.newton.review(state):
             solver.solve(max(budget - self.iterations, 1))
             self.iterations += solver.iterations
+        self.context.ticks += 1
         if braking:
             self._brake.rows.lower[:], self._brake.rows.upper[:] = -np.inf, np.inf
         if solver.finished_levels < self._physical_levels:
             return None
         for task in self._reviewers:
             task.solved(solver.x)
-        return solver.x[: len(state.v)]
+        self.context.acceleration = solver.x[: len(state.v)].copy()
+        return self.context.acceleration
 
     def rehearse(self, state: State) -> None:
         """Run every code path once, so that no kernel is left to compile during motion."""
         self.start(state)
         self.solve(state)
-        for rows in self.newton.values():
-            rows.rehearse(state)
+        self.newton.rehearse(state)
         self.solve(state, braking=True)
-
-    def _observe(self) -> list[NewtonRows]:
-        """Pass on the multipliers. Return the levels whose rows cannot wait for the next tick."""
-        residuals, finished = self.solver.residuals.tolist(), self.solver.finished_levels
-        return [
-            rows
-            for level, rows in self.newton.items()
-            if level < finished and (rows.on or residuals[level] > rows.MET) and rows.observe()
-        ]
 
     def _write_brake(self, state: State) -> None:
         self.solver.lower[self._soft], self.solver.upper[self._soft] = -np.inf, np.inf
         self._brake.write(state)
-        for rows in self.newton.values():
-            rows.switch_off()
+        self.newton.forget()
 
     def _unusable_task(self) -> str:
         for task in self._written:
             matrix, lower, upper = task.rows
-            if not (np.isfinite(matrix).all() and (lower <= upper).all()):
+            if not (np.isfinite(matrix).all() and ((lower <= upper) & (lower < np.inf) & (upper > -np.inf)).all()):
                 return task.name
         return "?"
 
@@ -166,11 +153,10 @@ class Stack:
         self.iterations = 0
         self.spans: dict[Task, slice] = {}
         self.tier_of: dict[Task, int] = {}
-        self.newton: dict[int, NewtonRows] = {}
         self._soft = np.ones(sum(sizes), dtype=bool)
         self._physical_levels = 0
         for level, tier in enumerate(tiers):
-            first = row = sum(sizes[:level])
+            row = sum(sizes[:level])
             for task in tier.tasks:
                 self.spans[task] = span = slice(row, row := row + len(task.labels))
                 self.tier_of[task] = level
@@ -178,11 +164,7 @@ class Stack:
                     task.bind(Rows(solver.matrix[span], solver.lower[span], solver.upper[span]))
                 if task.role is Role.PHYSICAL:
                     self._soft[span], self._physical_levels = False, level + 1
-            if tier.newton:
-                model, own = self._hessian_model(), slice(first, row)
-                self.newton[level] = NewtonRows(
-                    solver, level, own, model, self.context, self._horizon
-                )
+        self.newton = Augmentation(tiers, self.spans, solver, self.context, self._control.method)
         # A task that the method leaves out still reports its error.
         unsolved = [task for task in self.tasks.values() if task not in self.spans]
         for task in unsolved:
@@ -190,10 +172,3 @@ class Stack:
             task.bind(Rows(np.zeros((count, unknowns)), np.zeros(count), np.zeros(count)))
         self._written = [task for task in [*self.spans, *unsolved] if task is not self._brake]
         self._reviewers = [task for task in self._written if type(task).solved is not Task.solved]
-
-    def _hessian_model(self) -> HessianModel:
-        """For the level last laid out."""
-        curved = [(task, span) for task, span in self.spans.items() if task.curved]
-        if self._control.method == "newton" and all(task.has_hessian for task, _ in curved):
-            return AnalyticHessian(curved, self.context)
-        return BfgsHessian(curved, self.solver.matrix, self.context.dt)

@@ -41,12 +41,19 @@ class Rows(NamedTuple):
 
 @dataclass
 class Context:
-    """What the tasks of one hierarchy are built for. `decay` is how fast damping stops (1/s)."""
+    """What the tasks of one hierarchy share. `horizon` is 0 for a method that has none.
+
+    `ticks` counts the solves, and `acceleration` is the last one's.
+    """
 
     robot: Robot
     dt: float
-    decay: float
+    horizon: float
     contacts: list[ForceModel] = field(default_factory=list)
+    ticks: int = 0
+
+    def __post_init__(self) -> None:
+        self.acceleration = np.zeros(self.robot.nv)
 
     @cached_property
     def dynamics(self) -> Dynamics:
@@ -79,6 +86,8 @@ class Task:
     """The unit of `error`."""
     curved = False
     """Whether the rows linearise a non-linear function of q."""
+    on_forces = False
+    """Whether the rows are about forces, and so leave the motion free."""
     has_hessian = True
     """If not, the levels that need this task's Hessian use BFGS."""
     labels: list[str]

@@ -16,6 +16,7 @@ class ContactForces(UnitRowTask):
 
     role = Role.PREFERENCE
     unit = "N"
+    on_forces = True
 
     def __init__(self, name: str, settings: TaskSettings, context: Context) -> None:
         super().__init__(name, settings, context)

@@ -8,6 +8,9 @@ from hnewton_ros.robot.state import State
 from hnewton_ros.schema import Names
 from hnewton_ros.tasks.base import Context, Role, TaskSettings, UnitRowTask
 
+# An acceleration that no task fixes changes over this share of the horizon, not at once.
+LAG = 0.3
+
 
 class DampingSettings(TaskSettings):
     joints: Names | None = None
@@ -28,8 +31,11 @@ class Damping(UnitRowTask):
             self.dofs = robot.dofs[robot.joint_indices(settings.joints, "joints")]
         self.columns = self.dofs
         self.labels = [robot.dof_names[dof] for dof in self.dofs]
+        horizon, dt = context.horizon, context.dt
+        self._kept = LAG * horizon / (LAG * horizon + dt)
+        self._decay = (1 - self._kept) * min(2 / horizon, 1 / dt) if horizon else 1 / dt
 
     def write(self, state: State) -> None:
         v = state.v[self.columns]
-        self.write_equal(-self.context.decay * v)
+        self.write_equal(self._kept * self.context.acceleration[self.columns] - self._decay * v)
         self.error = math.sqrt(v @ v)

@@ -24,6 +24,7 @@ class EquationOfMotion(Task):
     Settings = DynamicsSettings
     role = Role.PHYSICAL
     unit = "N or N·m"
+    on_forces = True
 
     def __init__(self, name: str, settings: DynamicsSettings, context: Context) -> None:
         super().__init__(name, settings, context)

@@ -15,6 +15,7 @@ class FrictionCones(UnitRowTask):
 
     role = Role.PHYSICAL
     unit = "N"
+    on_forces = True
 
     def __init__(self, name: str, settings: TaskSettings, context: Context) -> None:
         super().__init__(name, settings, context)

@@ -25,6 +25,7 @@ class Torque(Task):
     Settings = TorqueSettings
     role = Role.PREFERENCE
     unit = "N·m"
+    on_forces = True
     target: Target
 
     def __init__(self, name: str, settings: TorqueSettings, context: Context) -> None:
