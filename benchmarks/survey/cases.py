@@ -68,7 +68,9 @@ class Arm:
     def config(self, start: Array | None, hand: dict[str, Any], **lower: Any) -> Config:
         robot: dict[str, Any] = {"urdf": self.urdf, "locked_joints": list(self.locked)}
         if start is not None:
-            robot["initial_posture"] = dict(zip(self.model.joint_names, start.tolist(), strict=True))
+            robot["initial_posture"] = dict(
+                zip(self.model.joint_names, start.tolist(), strict=True)
+            )
         tasks = {
             "limits": {"type": "joint_limits"},
             "trust_region": {"type": "trust_region"},
@@ -102,11 +104,34 @@ class Arm:
 ARMS = {
     arm.name: arm
     for arm in [
-        Arm("planar", str(Path(__file__).with_name("planar3.urdf")), "tip", "forearm", [0.3, 1.0, 0.8], 3.0),
-        Arm("ur5", f"{DATA}/ur_description/urdf/ur5_robot.urdf", "tool0", "forearm_link", [0.0, -1.2, 1.4, -1.0, 1.3, 0.0], 0.95, wrist=4),
-        Arm("panda", f"{DATA}/panda_description/urdf/panda.urdf", "panda_hand", "panda_link4", [0.0, -0.3, 0.0, -2.0, 0.0, 1.8, 0.8], 0.9, ("panda_finger_joint1",)),
+        Arm(
+            "planar",
+            str(Path(__file__).with_name("planar3.urdf")),
+            "tip",
+            "forearm",
+            [0.3, 1.0, 0.8],
+            3.0,
+        ),
+        Arm(
+            "ur5",
+            f"{DATA}/ur_description/urdf/ur5_robot.urdf",
+            "tool0",
+            "forearm_link",
+            [0.0, -1.2, 1.4, -1.0, 1.3, 0.0],
+            0.95,
+            wrist=4,
+        ),
+        Arm(
+            "panda",
+            f"{DATA}/panda_description/urdf/panda.urdf",
+            "panda_hand",
+            "panda_link4",
+            [0.0, -0.3, 0.0, -2.0, 0.0, 1.8, 0.8],
+            0.9,
+            ("panda_finger_joint1",),
+        ),
     ]
-}  # fmt: skip
+}
 HUMANOIDS = {
     "stand-in": ROOT / "config" / "hrp2kai_reach.yaml",
     "jvrc1": ROOT / "examples" / "jvrc1.yaml",
@@ -123,7 +148,6 @@ def all_cases() -> list[Case]:
     return cases + [
         _humanoid_case(robot, kind, seed)
         for robot in HUMANOIDS
-        if HUMANOIDS[robot].exists()
         for kind in HUMANOID_KINDS
         for seed in range(HUMANOID_SEEDS)
     ]
@@ -183,11 +207,16 @@ def _arm_case(arm: Arm, kind: str, seed: int) -> Case:
         if arm.name == "planar":
             stretched, edge, outwards = np.zeros(3), np.array([0, 0, 3.0]), np.array([0, 0, 1.0])
         start = stretched
-        hand = {"target": {"position": (edge - rng.uniform(0.05, 0.3) * arm.reach * outwards).tolist()}}
+        hand = {
+            "target": {"position": (edge - rng.uniform(0.05, 0.3) * arm.reach * outwards).tolist()}
+        }
     elif kind == "aligned_wrist":
         start[arm.wrist] = 0.0
         pose = arm.pose(arm.near(start, 0.5, rng))
-        target = {"position": pose[:3, 3].tolist(), "orientation": quaternion_of(pose[:3, :3]).tolist()}
+        target = {
+            "position": pose[:3, 3].tolist(),
+            "orientation": quaternion_of(pose[:3, :3]).tolist(),
+        }
         hand = {"type": "pose", "target": target}
     config = arm.config(start, hand, **lower)
     if kind == "noisy":
@@ -213,7 +242,9 @@ def _humanoid_case(robot: str, kind: str, seed: int) -> Case:
         changes = {"tasks.right_hand.target": None, "simulation.targets.right_hand": wand}
     elif kind == "straight_knees":
         posture = config.settings.robot.initial_posture
-        legs = [joint for joint in posture if any(p in joint for p in ("LEG", "HIP", "KNEE", "ANKLE"))]
+        legs = [
+            joint for joint in posture if any(p in joint for p in ("LEG", "HIP", "KNEE", "ANKLE"))
+        ]
         changes |= {f"robot.initial_posture.{joint}": 0.0 for joint in legs}
         target["position"][2] -= 0.35  # low enough to need the knees
     return Case(name, robot, kind, config.edited(changes), 30.0, "right_hand", "right_hand")

@@ -93,6 +93,12 @@ class HorizonRows(NewtonRows):
             self._nudge = 0.0
         elif self._stale or self._context.ticks % (5 * self._refresh_ticks) == 0:
             place = Place(self._solver, self.level, self._own)
-            way = way_down(place, hessian, self._multipliers, state, (self._context.horizon / self._horizon) ** 2)
+            way = way_down(
+                place,
+                hessian,
+                self._multipliers,
+                state,
+                (self._context.horizon / self._horizon) ** 2,
+            )
             self._nudge = P.kick / self._horizon**2 * way
         self._stale = False

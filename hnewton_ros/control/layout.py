@@ -85,7 +85,8 @@ def _strict(levels: list[list[Task]], control: ControlSettings, context: Context
 
 def _weighted(levels: list[list[Task]], control: ControlSettings, context: Context) -> list[Tier]:
     """Constraints, then one weighted sum in which a reference posture does the damping."""
-    constraints, objectives = [], []
+    constraints: list[Task] = []
+    objectives: list[Task] = []
     secondary = False
     for level in levels:
         for task in level:
@@ -102,4 +103,7 @@ def _weighted(levels: list[list[Task]], control: ControlSettings, context: Conte
         secondary |= any(t.role is Role.MOTION and len(t.dofs) == context.robot.nv for t in level)
     reference = TargetedSettings(type="posture", weight=control.posture_weight)
     objectives.append(Posture("", reference, context))
-    return [Tier(tasks) for tasks in _completed([constraints, objectives], context)]
+    # The same as one level while the constraints agree, and safe when they do not.
+    limits: list[Task] = [task for task in constraints if isinstance(task, JointLimits)]
+    levels = [limits, [task for task in constraints if task not in limits], objectives]
+    return [Tier(tasks) for tasks in _completed(levels, context) if tasks]

@@ -19,7 +19,9 @@ class LookAhead(Slowing):
     at the speed limit. So joints ease into limits that would otherwise stop them dead.
     """
 
-    def __init__(self, context: Context, dofs: Array, limits: JointLimits | None, horizon: float) -> None:
+    def __init__(
+        self, context: Context, dofs: Array, limits: JointLimits | None, horizon: float
+    ) -> None:
         super().__init__(context, dofs)
         nv = context.robot.nv
         self._bounds = np.outer([-np.inf, np.inf, np.inf], np.ones(nv))

@@ -65,7 +65,8 @@ class NewtonRows:
     def observe(self, again: bool) -> bool:
         """Take in the solver's multipliers. True if the rows should be written again at once.
 
-        `again` says that this is not the tick's first solution. The paper waits for the next tick, but the first tick has no earlier one to learn from.
+        `again` says that this is not the tick's first solution. The paper waits for the next
+        tick, but the first tick has no earlier one to learn from.
         """
         was_on = self.on
         self._absorb(1.0)

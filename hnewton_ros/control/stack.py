@@ -120,7 +120,10 @@ class Stack:
     def _unusable_task(self) -> str:
         for task in self._written:
             matrix, lower, upper = task.rows
-            if not (np.isfinite(matrix).all() and ((lower <= upper) & (lower < np.inf) & (upper > -np.inf)).all()):
+            if not (
+                np.isfinite(matrix).all()
+                and ((lower <= upper) & (lower < np.inf) & (upper > -np.inf)).all()
+            ):
                 return task.name
         return "?"
 
