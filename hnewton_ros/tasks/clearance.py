@@ -38,17 +38,20 @@ class ClearanceSettings(GainSettings):
 
 
 class ClearanceTask(KinematicTask):
-    """One row for each pair of capsules: their distance nears its least by the PD law at most."""
+    """Two rows for each pair of capsules, the second only while they lie side by side.
+
+    Their distance nears its least by the PD law at most.
+    """
 
     role = Role.PHYSICAL
     unit = "m"
 
     def set_pairs(self, capsules: list[Capsule], pairs: list[tuple[int, int]]) -> None:
         self.distances = Distances(self.context.robot, capsules, pairs, self.settings.influence)
-        self.labels = [
+        self.labels = 2 * [
             " and ".join(filter(None, (capsules[index].link for index in pair))) for pair in pairs
         ]
-        self._unbounded = np.full(len(pairs), np.inf)
+        self._unbounded, self.curved = np.full(len(self.labels), np.inf), bool(pairs)
 
     def measure(self, state: State) -> Measurement:
         distances = self.distances

@@ -54,7 +54,7 @@ def _free_pairs(
     distances.update(State(robot, robot.configuration()))
     return [
         (a, b)
-        for (a, b), distance in zip(pairs, distances.value, strict=True)
+        for (a, b), distance in zip(pairs, distances.value[: len(pairs)], strict=True)
         if distance >= least
         and joints[a] not in (joints[b], parents[joints[b]])
         and joints[b] != parents[joints[a]]

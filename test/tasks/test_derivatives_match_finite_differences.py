@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 import pytest
-from support.robots import FEET, HALF_SITTING, HRP2KAI, JVRC1, PANDA, build
+from support.robots import FEET, HALF_SITTING, HRP2KAI, JVRC1, PANDA, arm_urdf, build
 
 from hnewton_ros.robot.capsules import link_capsules
 from hnewton_ros.tasks import Curvature, State
@@ -143,15 +143,20 @@ def rows_at(task, q, v):
 
 
 def check(task, function, q, rng, tolerance=2e-5):
+    """Compare as many of the task's first rows as `function` has."""
     robot = task.context.robot
     usable = np.isin(np.arange(robot.nv), task.dofs)
     for _ in range(3):
         v, direction = rng.normal(size=(2, robot.nv)) / 2
         jacobian, drift, state = rows_at(task, q, v)
-        multipliers, curvature = rng.normal(size=len(drift)), Curvature(robot)
-        task.add_curvature(state, multipliers, curvature)
-        hessian = curvature.take(state)
         slope, bend = differences(function, robot, q, usable * direction)
+        multipliers, curvature = rng.normal(size=len(slope)), Curvature(robot)
+        task.add_curvature(state, np.pad(multipliers, (0, len(drift) - len(slope))), curvature)
+        hessian, jacobian, drift = (
+            curvature.take(state),
+            jacobian[: len(slope)],
+            drift[: len(slope)],
+        )
         close = {"abs": tolerance, "rel": tolerance}
         assert jacobian @ direction == pytest.approx(slope, **close)
         assert drift == pytest.approx(differences(function, robot, q, v)[1], **close)
@@ -217,8 +222,22 @@ def test_distances(loaded, kind):
         direction = rng.normal(size=robot.nv)
         slopes = rows_at(controller.tasks["apart"], q, direction)[0] @ direction
         expected = differences(function, robot, q, direction)[0]
-        order = np.argsort(expected)[np.argsort(np.argsort(slopes))]
+        order = np.argsort(expected)[np.argsort(np.argsort(slopes[: len(expected)]))]
         check(controller.tasks["apart"], lambda q, o=order: np.take(function(q), o), q, rng, 2e-4)
+
+
+@pytest.mark.parametrize("length", [0.5, 3.0])
+def test_both_ends_of_bodies_side_by_side(length):
+    start, extent = np.array([0.4, 0.1, 0.5 - length / 2]), np.array([0, 0, length])
+    bar = {"type": "obstacle", "radius": 0, "extent": extent.tolist(), "influence": 10} | NO_GAINS
+    controller = build(arm_urdf(1), {"bar": bar | {"target": {"position": start.tolist()}}})
+
+    def function(q):
+        link, bar = np.outer([0, 1], [np.sin(q[0]), 0, np.cos(q[0])]), [start, start + extent]
+        ends, whole = (bar, link) if length < 1 else (link, bar)
+        return [segment_distance([end, end], whole) for end in ends[::-1]]
+
+    check(controller.tasks["bar"], function, np.array([0.1]), np.random.default_rng(0))
 
 
 def test_support_polygon():
