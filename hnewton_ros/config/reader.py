@@ -10,6 +10,7 @@ from typing import Any
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
+from ruamel.yaml.reader import ReaderError
 
 from hnewton_ros.config.source import ConfigError, Source
 from hnewton_ros.errors import unknown
@@ -68,6 +69,10 @@ class _Reader:
             elif "'\\t'" in cause:
                 cause = "a tab; YAML is indented with spaces"
             raise ConfigError(self.source.name, line, "", f"not valid YAML: {cause}") from None
+        except ReaderError as error:
+            cause = f"not valid YAML: the invisible character U+{error.character:04X}"
+            line = text.count("\n", 0, error.position) + 1
+            raise ConfigError(self.source.name, line, "", cause) from None
         except (YAMLError, RecursionError, AssertionError) as error:
             raise ConfigError(self.source.name, None, "", f"not valid YAML: {error}") from None
 
@@ -98,7 +103,7 @@ class _Reader:
         for key, value in node.value:
             self._count(key, depth)
             name = f"{prefix}{key.value}"
-            if name in names:
+            if name in names and found:
                 raise self._error(key, name, "this key appears twice")
             names.add(name)
             if key.value == _PARAMETERS:

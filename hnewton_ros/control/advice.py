@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from hnewton_ros.config import Config
 from hnewton_ros.control.stack import Stack
 from hnewton_ros.tasks.base import Role, Task
+from hnewton_ros.tasks.clearance import ClearanceTask
 from hnewton_ros.tasks.damping import Damping
 from hnewton_ros.tasks.joint_limits import JointLimits
 
@@ -52,6 +53,9 @@ def _stops_all(task: Task) -> bool:
 
 def _about_physics(stack: Stack) -> Iterator[tuple[str, str]]:
     kinds = {task.settings.type for task in stack.tasks.values()}
+    for name, task in stack.tasks.items():
+        if isinstance(task, ClearanceTask) and not task.labels:
+            yield f"tasks.{name}", "finds no pair of bodies to keep apart, so it guards nothing"
     pushing = any(contact.forces.unilateral for contact in stack.contacts)
     if "joint_limits" not in kinds:
         yield "hierarchy", "has no joint_limits task, so reaching a limit will stop the robot"

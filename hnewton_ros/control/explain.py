@@ -10,6 +10,7 @@ from hnewton_ros.arrays import Array
 from hnewton_ros.control.stack import Stack
 from hnewton_ros.tasks.base import Role, Task
 from hnewton_ros.tasks.kinematic import KinematicTask
+from hnewton_ros.tasks.posture import Posture
 
 _NOTICEABLE = 1e-3
 # A row is named if it pushes back with this share of the task's own pull.
@@ -37,11 +38,18 @@ def explain(stack: Stack, v: Array) -> dict[str, str]:
     """A sentence for each task that is off its target and cannot follow its law."""
     sentences = {}
     for name, task in stack.tasks.items():
-        if task not in stack.spans or task.role is Role.PREFERENCE or task.error < _NOTICEABLE:
+        if task not in stack.spans or _only_prefers(task) or task.error < _NOTICEABLE:
             continue
         if np.linalg.norm(stack.solver.violation[stack.spans[task]]) > 0.1 * _NOTICEABLE:
             sentences[name] = f"{_finding(stack, task)}: {_cause(stack, task, v)}"
     return sentences
+
+
+def _only_prefers(task: Task) -> bool:
+    """A whole-body posture that was never given a target is there to give way."""
+    if isinstance(task, Posture) and not task.settings.joints:
+        return task.target.signals["joints"].holding
+    return task.role is Role.PREFERENCE
 
 
 def _finding(stack: Stack, task: Task) -> str:

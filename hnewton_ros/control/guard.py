@@ -42,7 +42,7 @@ class Guard:
             raise UnsafeCommandError("the solver's answer is not finite")
         if fault >= 0:
             speed, limit = abs(v[robot.dofs[fault]]), robot.max_speed[fault]
-            rule = f"speed limit ({speed:.3g} > {limit:g})" if speed > limit else "position limit"
+            rule = f"speed limit ({speed:.6g} > {limit:g})" if speed > limit else "position limit"
             raise UnsafeCommandError(f"{robot.joint_names[fault]} would pass its {rule}")
 
     def brake(self, q: Array, v: Array) -> Array:

@@ -45,7 +45,7 @@ def _enclose(shape: Any) -> tuple[Array, float]:
         return np.outer([-1, 1], [0, 0, shape.halfLength]), shape.radius
     if isinstance(shape, coal.Box):
         return fit_capsule(np.array(list(itertools.product([-1, 1], repeat=3))) * shape.halfSide)
-    return fit_capsule(np.array(shape.vertices()))
+    return fit_capsule(np.array(shape.points() if hasattr(shape, "points") else shape.vertices()))
 
 
 def fit_capsule(points: Array) -> tuple[Array, float]:

@@ -161,11 +161,19 @@ def _check_limits(commanded: list[Joint], description: Description) -> None:
 
 def _build_model(description: Description, floating_base: bool, locked: dict[str, float]) -> Any:
     model = _parse(description, floating_base)
+    for link in description.tree().findall("link"):
+        if any(mass.get("value", "").strip().startswith("-") for mass in link.iter("mass")):
+            raise description.error(f"link '{link.get('name')}' has a negative mass")
     if not locked:
         return model
     q = pin.neutral(model)
     ids = [model.getJointId(name) for name in locked]
     q[[model.idx_qs[joint] for joint in ids]] = list(locked.values())
+    # Pinocchio cannot lock a joint that shares its name with a link.
+    for joint, name in zip(ids, locked, strict=True):
+        if model.existFrame(name, pin.FrameType.BODY):
+            frame = model.frames[model.getFrameId(name, pin.FrameType.JOINT)]
+            frame.name = model.names[joint] = f"{name} (joint)"
     return pin.buildReducedModel(model, ids, q)
 
 

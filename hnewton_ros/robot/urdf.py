@@ -76,6 +76,10 @@ def _expand(source: Description) -> str:
     except subprocess.TimeoutExpired:
         raise source.error(f"xacro did not finish within {XACRO_SECONDS} s") from None
     if done.returncode:
+        if b"codec can't decode" in done.stderr:
+            raise source.error(
+                "xacro cannot decode it or a file that it includes; save it as UTF-8"
+            )
         lines = done.stderr.decode(errors="replace").strip().splitlines()
         raise source.error(f"xacro failed: {' '.join(lines[:4])}")
     return done.stdout.decode()

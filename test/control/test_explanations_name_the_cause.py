@@ -9,7 +9,7 @@ def sentences(controller, seconds, task="hand"):
 
 
 def test_a_task_that_follows_its_law_needs_no_explanation():
-    controller = arm({"hand": reach([2.0, 0, 1.0], kp=1.0)})
+    controller = arm({"hand": reach([2.0, 0, 1.0], kp=1.0), "rest": {"type": "posture"}})
     assert sentences(controller, 1) == {""}
 
 
