@@ -22,7 +22,9 @@ def unknown(kind: str, name: str, valid: Iterable[str]) -> str:
     by_folded = {option.casefold(): option for option in valid}
     nearest = difflib.get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0.5)
     if nearest:
-        return f"unknown {kind} '{name}'; did you mean '{by_folded[nearest[0]]}'?"
+        return f"unknown {kind} {str(name)!r}; did you mean '{by_folded[nearest[0]]}'?"
     options = list(by_folded.values())
     more = ", ..." if len(options) > _MOST_LISTED else ""
-    return f"unknown {kind} '{name}'; valid: {', '.join(options[:_MOST_LISTED]) or 'none'}{more}"
+    return (
+        f"unknown {kind} {str(name)!r}; valid: {', '.join(options[:_MOST_LISTED]) or 'none'}{more}"
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -68,6 +69,9 @@ class _Reader:
                 cause = f"nested deeper than the limit of {DEEPEST_NESTING}"
             elif "'\\t'" in cause:
                 cause = "a tab; YAML is indented with spaces"
+            elif odd := re.search("^[^#\n]*\xa0", text, re.MULTILINE):
+                line = text.count("\n", 0, odd.start()) + 1
+                cause = "a no-break space, as pasted from a web page; type a plain one"
             raise ConfigError(self.source.name, line, "", f"not valid YAML: {cause}") from None
         except ReaderError as error:
             cause = f"not valid YAML: the invisible character U+{error.character:04X}"

@@ -90,6 +90,8 @@ MISTAKES = [
     ("rate: 100.0", "method: Newton", "5: control.method: unknown value 'Newton'; did you mean"),
     ("rate: 100.0", "rate: 100\n  rate: 200", "6: control.rate: this key appears twice"),
     ("tasks:", "control.rate: 50\ntasks:", "9: control.rate: this key appears twice"),
+    ("type: position", "type:\xa0position", "12: not valid YAML: a no-break space"),
+    ("  rate:", "  rate\u200b:", "5: control.rate\u200b: unknown key 'rate\\u200b'; did you mean"),
     ("  rate", "\trate", "5: not valid YAML: a tab"),
     ("{joint2:", "{joint_2:", "3: robot.initial_posture.joint_2: unknown joint 'joint_2'; did"),
     ("bras_é", "bras", "2: robot.urdf: cannot find 'bras.urdf'; tried "),

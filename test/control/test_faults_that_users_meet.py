@@ -41,17 +41,13 @@ def test_out_of_reach_it_comes_to_rest_at_the_nearest_pose(target):
     assert controller.tasks["hand"].error == pytest.approx(nearest, abs=1e-3)
 
 
-SADDLE = pytest.param([0, 0, 2], marks=pytest.mark.xfail(reason="an exact saddle is not left"))
-
-
-@pytest.mark.parametrize("target", [[1, 0, 2], SADDLE], ids=["sideways", "no gradient"])
+@pytest.mark.parametrize("target", [[1, 0, 2], [0, 0, 2]], ids=["sideways", "no gradient"])
 def test_a_singular_start_is_left(target):
     controller = arm({"hand": reach(target)}, start={})
     run(controller, 8)
     assert where(controller) == pytest.approx(target, abs=1e-3)
 
 
-@pytest.mark.xfail(reason="it folds, but is still 8 mm short after 8 s")
 def test_an_arm_left_stretched_folds_when_its_target_returns():
     controller = arm({"hand": reach([4, 0, 0])})
     run(controller, 8)

@@ -6,6 +6,4 @@ from support.random_robots import run_episode
 def test_no_command_breaks_a_rule_and_nothing_stops_without_need(seed):
     episode = run_episode(seed, 250)
     assert episode.broken is None
-    # The weighted baseline puts all constraints on one level, where they can bend the limits.
-    if episode.method != "weighted":
-        assert episode.stop is None or "a contact cannot be kept" in episode.stop
+    assert episode.stop is None or "a contact cannot be kept" in episode.stop

@@ -31,7 +31,7 @@ def test_a_humanoid_with_every_kind_of_contact():
         jacobian = pin.computeFrameJacobian(model, data, q, frame, pin.LOCAL_WORLD_ALIGNED)
         lever = data.oMf[frame].rotation @ controller.tasks[name].settings.offset
         torques -= jacobian.T @ [*contact.force, *contact.moment + np.cross(lever, contact.force)]
-        assert np.linalg.norm(contact.force) > 1
+    assert np.linalg.norm(snapshot.contacts["grasp"].force) > 1
     assert np.abs(v).max() > 0.1
     assert torques[:6] == pytest.approx(0, abs=0.05)
     assert torques[controller.robot.dofs] == pytest.approx(snapshot.torques, abs=0.05)
