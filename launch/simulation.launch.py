@@ -43,7 +43,10 @@ def generate_launch_description() -> LaunchDescription:
                 default_value=LaunchConfiguration("rviz"),
                 description="Start robot_state_publisher.",
             ),
-            IncludeLaunchDescription(PythonLaunchDescriptionSource(str(HERE / "robot.launch.py"))),
+            IncludeLaunchDescription(
+                PythonLaunchDescriptionSource(str(HERE / "robot.launch.py")),
+                launch_arguments=[("hierarchy_file", LaunchConfiguration("hierarchy_file"))],
+            ),
             OpaqueFunction(function=lambda context: nodes(context.launch_configurations)),
         ]
     )

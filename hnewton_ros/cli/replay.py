@@ -60,6 +60,8 @@ def run(args: argparse.Namespace) -> int:
         header = None if args.remap else journal_header(bag)
         if header:
             changes = {**header.get("changes", {}), **dict(args.set)}
+            if kept := [key for key in changes if key not in dict(args.set)]:
+                warn(f"{', '.join(kept)}: as the node was started, not as in the file; see --set")
             config = config.edited(changes) if changes else config
         controller = Controller(config, header.get("urdf") if header else None)
         began = time.perf_counter()

@@ -17,7 +17,13 @@ from hnewton_ros.ros.inputs import Inputs
 from hnewton_ros.ros.ticker import Ticker
 from hnewton_ros.ros.trajectories import TrajectoryPort
 from hnewton_ros.runtime.loop import ControlLoop, Mode
-from hnewton_ros.runtime.pacing import collect_garbage, quieten_process, request_real_time
+from hnewton_ros.runtime.pacing import (
+    RightOfWay,
+    collect_garbage,
+    quieten_process,
+    request_real_time,
+    restore_process,
+)
 from hnewton_ros.runtime.recording import Recording
 from hnewton_ros.runtime.targets import sources
 
@@ -48,6 +54,7 @@ class Driver:
         self._warned: dict[str, float] = {}
         self._next_health = self._next_display = 0.0
         self._reported: tuple[Any, ...] = ()
+        self._right_of_way = RightOfWay(controller.dt)
         self._recording: Recording | None = None
         with ExitStack() as stack:
             form = CommandFormat(settings.command, controller.joint_names)
@@ -72,6 +79,7 @@ class Driver:
 
     def start(self) -> None:
         quieten_process()
+        self._right_of_way.give_way()
         self.ticker.start()
         node = self.loop.controller.config.settings.node
         for refusal in self.ticker.call(lambda: request_real_time(node.priority, node.cpus)):
@@ -113,6 +121,7 @@ class Driver:
     def close(self) -> None:
         self.deactivate()
         self._opened.close()
+        restore_process(self.loop.controller.config.settings.node.priority > 0)
 
     def _open_ports(self) -> None:
         """A port outlives its task, to answer the goals that were running on it."""
@@ -140,10 +149,11 @@ class Driver:
 
     def _tick(self, now: float, missed: int) -> None:
         began = time.perf_counter()
-        self._guarded(self._inputs.drain, now)
-        command = self.loop.tick(now, missed)
+        with self._right_of_way.lock:
+            self._guarded(self._inputs.drain, now)
+            if (command := self.loop.tick(now, missed)) is not None:
+                self._guarded(self._commands.send, command.positions, command.velocities)
         if command is not None:
-            self._guarded(self._commands.send, command.positions, command.velocities)
             self._meter.add(time.perf_counter() - began, missed)
             if self._recording is not None:
                 self._recording.submit(self.loop.states.positions)

@@ -28,13 +28,18 @@ class Inbox:
     """The newest messages of a topic; by default one."""
 
     def __init__(
-        self, node: Node, message_type: Any, topic: str, qos: QoSProfile | None = None
+        self,
+        node: Node,
+        message_type: Any,
+        topic: str,
+        qos: QoSProfile | None = None,
+        raw: bool = False,
     ) -> None:
         self._node = node
         qos = qos or newest(1)
         self._depth = qos.depth
         self.subscription = node.create_subscription(
-            message_type, topic, lambda _: None, qos, callback_group=NeverSpun()
+            message_type, topic, lambda _: None, qos, callback_group=NeverSpun(), raw=raw
         )
 
     def __iter__(self) -> Iterator[Any]:
@@ -51,5 +56,5 @@ class Inbox:
 def take(subscription: Any) -> Any:
     """Return the next message or None, the way rclpy's executor does; there is no public call."""
     with subscription.handle:
-        taken = subscription.handle.take_message(subscription.msg_type, False)
+        taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
     return None if taken is None else taken[0]

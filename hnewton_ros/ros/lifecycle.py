@@ -122,7 +122,7 @@ class ControllerNode(LifecycleNode):
         for warning in controller.warnings:
             self.get_logger().warning(warning)
         changes = {key: self._given[key] for key in self._given if not key.startswith("node.")}
-        start = {"changes": changes, "urdf": urdf}
+        start = {"changes": changes if config.path else {}, "urdf": urdf}
         self._signals.defer()
         self._driver = Driver(self, controller, self._diagnostics, start)
         self._declare(parameters.described(config))

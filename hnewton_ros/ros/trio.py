@@ -29,7 +29,6 @@ _OUTWARD = (
     "FASTDDS_DEFAULT_PROFILES_FILE",
 )
 _PR_SET_PDEATHSIG = 1
-LONGEST_WAIT = 60.0  # seconds without a command before a run counts as failed
 
 
 class RunError(OSError):
@@ -63,10 +62,10 @@ class Trio:
                 preexec_fn=_end_with_parent if sys.platform == "linux" else None,
             )
 
-    def statuses(self) -> Iterator[Status]:
+    def statuses(self, patience: float = 60.0) -> Iterator[Status]:
         """Yield each diagnostic of the running controller. Raises RunError if it cannot go on."""
         progressed, said = time.monotonic(), "it sent no diagnostics"
-        while time.monotonic() - progressed < LONGEST_WAIT:
+        while time.monotonic() - progressed < patience:
             for module, process in self.processes.items():
                 if process.poll() not in (None, 0):
                     log = (self._logs / f"{module}.log").read_text(errors="replace")
@@ -81,7 +80,10 @@ class Trio:
                 elif status.level == DiagnosticStatus.ERROR and not _may_pass(said):
                     raise RunError(f"the controller says: {said}")
             time.sleep(0.05)
-        raise RunError(f"the controller has not run for {LONGEST_WAIT:g} s: {said}")
+        raise RunError(f"the controller has not run for {patience:g} s: {said}")
+
+    def forget_statuses(self) -> None:
+        list(self._inbox)
 
     def end(self) -> None:
         """The controller goes first, so that it brakes a robot that is still there."""

@@ -135,17 +135,23 @@ class Follower:
         errors = np.abs([error, velocity - self._commanded()[1][self._moved]])
         if self._time < spline.duration:
             if (errors > self._path_limits).any():
-                self._abort(Code.PATH_TOLERANCE_VIOLATED, errors, self._path_limits, "the path")
+                self._abort(Code.PATH_TOLERANCE_VIOLATED, desired, errors, self._path_limits)
         elif (errors <= self._goal_limits).all():
             self.finish(Outcome(Code.SUCCESSFUL))
         elif self._time > spline.duration + self._goal_time:
-            self._abort(Code.GOAL_TOLERANCE_VIOLATED, errors, self._goal_limits, "the goal")
+            self._abort(Code.GOAL_TOLERANCE_VIOLATED, desired, errors, self._goal_limits)
 
-    def _abort(self, code: Code, errors: np.ndarray, limits: np.ndarray, what: str) -> None:
+    def _abort(
+        self, code: Code, desired: np.ndarray, errors: np.ndarray, limits: np.ndarray
+    ) -> None:
         kind, joint = np.unravel_index((errors / limits).argmax(), errors.shape)
         index = self._moved[joint]
         unit = self._joints.unit(index) + "/s" * int(kind)
+        what = "the path" if code is Code.PATH_TOLERANCE_VIOLATED else "the goal"
         text = f"{self._joints.names[index]} is {errors[kind, joint]:.3f} {unit} off {what}"
+        robot = self._controller.robot
+        if not robot.lower[index] <= desired[index] <= robot.upper[index]:
+            text += f", which is past its limits ({robot.lower[index]:g} to {robot.upper[index]:g})"
         if explanation := self._controller.explain().get(self._task):
             text += f"; {explanation}"
         self.brake(Outcome(code, text))

@@ -49,11 +49,12 @@ class JointStates:
         if not len(ours) or order.overtaken(message, now):
             return
         values = np.asarray(message.position)[theirs]
-        usable = np.abs(values) <= LARGEST
-        ours = ours[usable]
-        self.positions[ours] = values[usable]
-        self.received[ours] = now
-        self.oldest, self.newest = float(self.received.min()), now
+        if not np.abs(values).max() <= LARGEST:
+            usable = np.abs(values) <= LARGEST
+            ours, values = ours[usable], values[usable]
+        self.positions[ours] = values
+        self.received[ours] = self.newest = now
+        self.oldest = now if len(ours) == len(self.names) else float(self.received.min())
 
     def silent_since(self, time: float) -> str:
         """Name the joints that have not been heard since `time`."""
@@ -69,8 +70,8 @@ class JointStates:
         if (layout := self._layouts.get(names)) is None:
             if len(self._layouts) >= MAX_LAYOUTS:
                 self._layouts.clear()
-            theirs = [index for index, name in enumerate(names) if name in self._index]
-            ours = [self._index[names[index]] for index in theirs]
+            found = {self._index[name]: at for at, name in enumerate(names) if name in self._index}
+            ours, theirs = list(found), list(found.values())
             layout = _Layout(np.array(theirs, dtype=int), np.array(ours, dtype=int), StampOrder())
             self._layouts[names] = layout
         return layout

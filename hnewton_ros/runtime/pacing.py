@@ -6,7 +6,9 @@ import gc
 import math
 import os
 import sys
+import threading
 from collections.abc import Sequence
+from contextlib import suppress
 
 # How long another Python thread may keep the control thread waiting. The default is a whole period.
 SWITCH_INTERVAL = 1e-4
@@ -41,6 +43,28 @@ class Deadlines:
         return now >= self.next - 1e-9 or now < self._last
 
 
+class RightOfWay:
+    """Held by the control thread from waking to sending. Other threads then stand still.
+
+    NumPy lets go of the GIL hundreds of times in a tick, and a busy thread would keep it for a
+    switch interval each time. So a thread that gives way checks this lock at every call it makes.
+    """
+
+    def __init__(self, longest_wait: float) -> None:
+        self.lock = threading.Lock()
+        self._longest_wait = longest_wait
+
+    def give_way(self) -> None:
+        """Make the calling thread give way, until it calls `restore_process`."""
+        lock, timeout = self.lock, self._longest_wait
+
+        def wait_for_the_tick(*_: object) -> None:
+            if lock.locked() and lock.acquire(timeout=timeout):
+                lock.release()
+
+        sys.setprofile(wait_for_the_tick)
+
+
 def quieten_process() -> None:
     """Take BLAS threads, the collector's pauses and long waits for the GIL out of the tick.
 
@@ -50,10 +74,19 @@ def quieten_process() -> None:
 
     threadpool_limits(1)
     sys.setswitchinterval(SWITCH_INTERVAL)
-    gc.unfreeze()
     gc.collect()
     gc.freeze()
     gc.disable()
+
+
+def restore_process(was_real_time: bool) -> None:
+    """Undo, on the thread that gave way, what would outlast a control thread."""
+    if was_real_time:
+        with suppress(AttributeError, OSError):
+            os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
+    sys.setprofile(None)
+    gc.unfreeze()
+    gc.enable()
 
 
 def collect_garbage() -> None:
@@ -75,6 +108,11 @@ def request_real_time(priority: int, cpus: Sequence[int]) -> list[str]:
     if priority:
         try:
             os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority))
+            # Whoever holds the GIL holds up the tick, so ordinary processes must not displace it.
+            for thread in threading.enumerate():
+                if thread is not threading.current_thread() and thread.native_id:
+                    below = os.sched_param(max(1, priority - 1))
+                    os.sched_setscheduler(thread.native_id, os.SCHED_FIFO, below)
         except (AttributeError, OSError) as error:
             refused.append(
                 f"node.priority: SCHED_FIFO {priority} is not permitted ({error}). Allow it with "

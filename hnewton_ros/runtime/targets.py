@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -66,12 +67,17 @@ def sources(config: Config) -> list[Source]:
                 carrier = carriers.get(name, TargetSource())
                 topic = "" if carrier.type == "tf" else _topic(name, settings)
                 found.append(Source(name, topic, carrier))
+    found = list(dict.fromkeys(found))
     takers = [source.task for source in found]
     for name in carriers.keys() - takers:
         raise config.source.error(
             f"node.targets.{name}", unknown("task with a target", name, takers)
         )
-    return list(dict.fromkeys(found))
+    for one, other in itertools.combinations(found, 2):
+        if one.topic and one.topic == other.topic and one.carrier.type != other.carrier.type:
+            cause = f"{one.task} and {other.task} share {one.topic}, so they need the same type"
+            raise config.source.error("node.targets", cause)
+    return found
 
 
 @dataclass

@@ -16,6 +16,10 @@ from hnewton_ros.ros.inbox import LATCHED
 
 pytestmark = pytest.mark.dds
 GOAL, FAR_SIDE = [0.5, 0.4, 0.5], [-0.5, -0.3, 0.4]
+PHASES = f"""sequence: [wait, go]
+phases:
+  wait: {{until: {{time: 1000.0}}}}
+  go: {{tasks: {{hand: {{target: {{position: {GOAL}}}}}}}}}"""
 
 
 def test_configure_activate_deactivate_activate_shutdown(bench):
@@ -79,14 +83,19 @@ def test_autostart_waits_for_every_joint_and_ctrl_c_brakes(bench):
     assert_safe(robot.commands)
 
 
-def test_the_urdf_may_come_from_robot_description(bench):
-    path = arm.write_arm(bench.folder)
+def test_the_urdf_may_come_from_robot_description_and_a_service_ends_a_phase(bench):
+    path = arm.write_arm(bench.folder, PHASES)
     path.write_text(path.read_text().replace("urdf: arm.urdf", ""))
     bench.node.create_publisher(String, "/robot_description", LATCHED).publish(
         String(data=arm.URDF)
     )
     bench.start(hierarchy_file=path, autostart="true")
-    bench.reach(bench.robot(), GOAL)
+    robot, phases = bench.robot(), bench.collect(String, "/hnewton/phase", LATCHED)
+    bench.until(lambda: robot.commands and phases)
+    assert bench.trigger("next_phase").success
+    bench.until(lambda: robot.is_at(GOAL))
+    assert [phase.data for phase in phases] == ["wait", "go"]
+    assert "no further phase" in bench.trigger("next_phase").message
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,12 @@
 """Deadlines are absolute, and time that was lost stays lost."""
 
 import os
+import threading
 
 import pytest
 
 from hnewton_ros.config.node import WatchdogSettings
-from hnewton_ros.runtime.pacing import Deadlines, request_real_time
+from hnewton_ros.runtime.pacing import Deadlines, RightOfWay, request_real_time
 from hnewton_ros.runtime.watchdogs import OverrunWatchdog
 
 
@@ -41,6 +42,19 @@ def test_only_repeated_overruns_stop_the_robot():
     watchdog = OverrunWatchdog(WatchdogSettings(), 0.005)
     assert not any(watchdog.check(50 * (tick % 3 == 0)) for tick in range(2000))
     assert any("repeated overruns" in (watchdog.check(1) or "") for _ in range(201))
+
+
+def test_other_threads_stand_still_during_a_tick():
+    right_of_way, done = RightOfWay(longest_wait=60.0), threading.Event()
+
+    def chore():
+        right_of_way.give_way()
+        done.set()
+
+    with right_of_way.lock:
+        threading.Thread(target=chore).start()
+        assert not done.wait(0.05)
+    assert done.wait(30)
 
 
 def test_a_cpu_that_does_not_exist_is_a_warning():

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from support import arm
+from support import arm, messages
 from support.rig import Rig
 
 GOAL, ROUND_THE_BACK = [0.5, 0.4, 0.5], [-0.2, 0.7, 0.4]
@@ -142,6 +142,25 @@ def test_a_target_in_a_robot_frame_is_placed_once_from_the_measured_state(rig):
     rig.aim([0.6, 0.0, 0.2], frame="column")
     rig.run(3.0)
     assert rig.tip == pytest.approx([0.0, 0.6, 0.5], abs=1e-3)
+
+
+def test_a_tf_frame_is_followed_until_it_is_no_longer_sent(tmp_path):
+    rig = Rig(tmp_path, {"node.targets.hand": {"type": "tf", "frame": "wand"}})
+    frames = rig.loop.targets.frames
+    frames.add(messages.transforms(("base", "mocap", [1, 0, 0])), rig.now, static=True)
+    wand = messages.transforms(("mocap", "wand", [-0.5, 0.4, 0.5]))
+    rig.run(2.0, lambda: frames.add(wand, rig.now))
+    assert rig.tip == pytest.approx(GOAL, abs=1e-3)
+    rig.run(0.6)
+    assert rig.loop.targets.troubles() == ["the target of hand is lost"]
+
+
+def test_a_task_relative_to_a_link_takes_a_target_in_the_world(tmp_path):
+    rig = Rig(tmp_path, {"tasks.hand.relative_to": "column"})
+    goal = [0.6 * math.cos(0.2), 0.6 * math.sin(0.2), 0.5]
+    rig.aim(goal, frame="world")
+    rig.run(2.0)
+    assert rig.tip == pytest.approx(goal, abs=1e-3)
 
 
 @pytest.mark.parametrize(

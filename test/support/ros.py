@@ -15,11 +15,13 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from lifecycle_msgs.srv import ChangeState
 from rcl_interfaces.srv import SetParametersAtomically
+from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from hnewton_ros.ros.inbox import Inbox
 from support import arm
@@ -83,8 +85,7 @@ class Bench:
     def until(self, condition, timeout=PATIENCE):
         deadline = time.monotonic() + timeout
         while not (result := condition()):
-            logs = "".join(process.output() for process in self.processes)
-            assert time.monotonic() < deadline, f"timed out; the processes said:\n{logs}"
+            assert time.monotonic() < deadline, "".join(each.output() for each in self.processes)
             self.executor.spin_once(0.02)
         return result
 
@@ -144,12 +145,14 @@ class Bench:
             SetParametersAtomically, "/hnewton/set_parameters_atomically", request
         ).result
 
+    def said(self, text):
+        """Return a diagnostic whose message has `text`, if one has come."""
+        return next((m.status[0] for m in self.statuses if text in m.status[0].message), None)
+
     def says(self, text):
-        """Wait for a diagnostic, from now on, whose message has `text`. Return it."""
+        """Wait for such a diagnostic, from now on."""
         self.statuses.clear()
-        return self.until(
-            lambda: next((m.status[0] for m in self.statuses if text in m.status[0].message), None)
-        )
+        return self.until(lambda: self.said(text))
 
     def close(self):
         for robot in self.robots:
@@ -211,6 +214,15 @@ def pose(position, frame=""):
     point = message.pose.position
     point.x, point.y, point.z = map(float, position)
     return message
+
+
+def trajectory(names, points):
+    """`points` maps times to positions."""
+    made = [
+        JointTrajectoryPoint(positions=positions, time_from_start=Duration(seconds=time).to_msg())
+        for time, positions in points.items()
+    ]
+    return JointTrajectory(joint_names=names, points=made)
 
 
 def assert_safe(commands):

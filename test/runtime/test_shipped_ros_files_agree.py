@@ -1,0 +1,43 @@
+"""The ros2_control and MoveIt files name the joints, links and tasks that exist, in order."""
+
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import xacro
+from ruamel.yaml import YAML
+
+from hnewton_ros import Controller
+from hnewton_ros.shipped import shipped
+
+
+@pytest.fixture(scope="module")
+def controller():
+    return Controller.from_yaml(shipped("config", "ros", "hrp2kai_moveit.yaml"))
+
+
+def read(name):
+    return YAML(typ="safe").load(shipped("config", "ros", name))
+
+
+def test_ros2_control_takes_the_commands_order_and_starts_where_the_controller_does(controller):
+    controllers = read("hrp2kai_controllers.yaml")
+    for name in ("forward_position_controller", "joint_trajectory_controller"):
+        assert controllers[name]["ros__parameters"]["joints"] == controller.joint_names
+    xml = xacro.process_file(str(shipped("urdf", "hrp2kai.ros2_control.xacro"))).toxml()
+    servos = ElementTree.fromstring(xml).findall("ros2_control/joint")
+    assert [servo.get("name") for servo in servos] == controller.joint_names
+    starts = [float(servo.findtext("state_interface/param")) for servo in servos]
+    assert np.allclose(starts, controller.state.q[controller.robot.q_indices])
+    assert Controller(controller.config, xml).joint_names == controller.joint_names
+
+
+def test_moveits_controllers_and_groups_are_the_posture_tasks(controller):
+    manager = read("hrp2kai_moveit_controllers.yaml")["moveit_simple_controller_manager"]
+    srdf = ElementTree.parse(shipped("urdf", "hrp2kai.srdf"))
+    for name in manager["controller_names"]:
+        task = name.removeprefix("hnewton/")
+        planned = [joint.get("name") for joint in srdf.findall(f"group_state[@group='{task}']/")]
+        assert manager[name]["joints"] == planned == controller.tasks[task].joint_names
+    links = {v for item in srdf.iter() for key, v in item.attrib.items() if "link" in key}
+    assert links <= set(controller.robot.frame_names)
