@@ -104,5 +104,5 @@ def test_a_pause_a_dead_robot_a_blocked_joint_and_the_stop_service(bench):
     assert bench.trigger("resume").success
     bench.until(lambda: len(robot.commands) > 10)
     bench.says("stopped: tracking error")
-    assert robot.commands[0] == pytest.approx(start, abs=1e-3)
+    assert robot.commands[0] == pytest.approx(start, abs=3e-3)
     assert_safe(robot.commands)

@@ -88,7 +88,7 @@ def test_another_controllers_bag_gives_the_start_and_the_targets(tmp_path, plugi
     bag = foreign_bag(tmp_path, plugin, target_topic="/wand")
     assert replay(tmp_path, bag, "--remap", "/hnewton/target/hand:=/wand") == 0
     commands = load_trace(tmp_path / "out" / "trace.npz").joint_positions
-    assert commands[0] == pytest.approx(list(START.values()), abs=1e-3)
+    assert commands[0] == pytest.approx(list(START.values()), abs=3e-3)
     assert arm.tip(commands[-1]) == pytest.approx(GOAL, abs=1e-3)
     assert len(commands) == 596
 

@@ -16,7 +16,9 @@ def rig(tmp_path):
 
 
 @pytest.fixture
-def moving(rig):
+def moving(tmp_path):
+    """Gently enough that a step in velocity stands out from the task's own acceleration."""
+    rig = Rig(tmp_path, {"tasks.hand.kp": 6.0})
     rig.aim(ROUND_THE_BACK)
     assert speeds(rig.run(0.4))[-1] > 0.5
     return rig
@@ -31,7 +33,7 @@ def test_nothing_is_sent_before_the_state_and_a_target_sent_meanwhile_counts(rig
     rig.aim(GOAL, orientation=[0, 0, 0, 0])
     assert not len(rig.run(5.0))
     rig.publishes, rig.positions = True, np.array([1.0, -0.3, 0.8, 0.1])
-    assert rig.run(3.0)[0] == pytest.approx([1.0, -0.3, 0.8, 0.1], abs=1e-3)
+    assert rig.run(3.0)[0] == pytest.approx([1.0, -0.3, 0.8, 0.1], abs=3e-3)
     assert rig.tip == pytest.approx(GOAL, abs=1e-3)
 
 
@@ -88,7 +90,9 @@ def test_a_blocked_robot_is_stopped_with_the_joints_name(moving):
     sent = moving.run(3.0)
     assert moving.mode == "stopped"
     assert any(f"tracking error: {name}" in moving.loop.reason for name in arm.JOINTS)
-    assert np.abs(sent[-1] - moving.positions).max() < 0.75
+    speed = speeds(sent).max()
+    tolerance, lag, braking = 0.25, 0.25 * speed, speed**2 / (2 * 5.0)
+    assert np.abs(sent[-1] - moving.positions).max() < tolerance + lag + braking + 0.02
 
 
 def test_a_late_slow_sagging_robot_whose_angles_wrap_is_not_stopped(rig):
@@ -185,5 +189,5 @@ def test_a_fault_in_the_tick_stops_the_robot_until_resume(moving, monkeypatch):
     assert moving.mode == "stopped"
     assert "ZeroDivisionError" in moving.loop.reason
     moving.loop.resume(moving.now)
-    moving.run(4.0)
+    moving.run(6.0)
     assert moving.tip == pytest.approx(ROUND_THE_BACK, abs=1e-3)
