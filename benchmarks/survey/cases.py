@@ -49,6 +49,10 @@ class Case:
     scored: str = "hand"
 
     @property
+    def seed(self) -> int:
+        return int(self.name.rpartition("/")[2])
+
+    @property
     def is_arm(self) -> bool:
         return not self.config.settings.robot.floating_base
 

@@ -16,7 +16,7 @@ from hnewton_ros.hlsp.stacked import StackedSolver
 from hnewton_ros.robot.state import State
 from hnewton_ros.tasks.base import Context, Role, Task
 
-_MOST_ROUNDS = 3
+_MOST_ROUNDS = 4
 
 
 class Augmentation:
@@ -68,6 +68,7 @@ class Augmentation:
 
         A new solution can bring in a further level or joint, hence several rounds.
         """
+        unforeseen = bool(self._watched)
         for round_ in range(_MOST_ROUNDS):
             residuals, finished = self._solver.residuals.tolist(), self._solver.finished_levels
             late: list[NewtonRows] = [
@@ -77,12 +78,13 @@ class Augmentation:
                 and (rows.on or residuals[level] > MET)
                 and rows.observe(again=round_ > 0)
             ]
-            if self._watched and round_ == 0:
+            if unforeseen and not late:
+                unforeseen = False
                 self._conditioning.update()
-                late += [r for r in self._watched if r.foresee(self._conditioning.of(r.level))]
+                late = [r for r in self._watched if r.foresee(self._conditioning.of(r.level))]
             if not late:
                 return
-            for rows in dict.fromkeys(late):
+            for rows in late:
                 rows.write(state)
             yield
 

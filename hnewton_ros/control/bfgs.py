@@ -50,7 +50,7 @@ def _update(estimate: Array, step: Array, change: Array, most: float) -> None:
     """The damped BFGS update, which keeps the estimate positive and below about `most`."""
     predicted = estimate @ step
     expected, measured = step @ predicted, step @ change
-    if expected < 1e-20 * most:
+    if most == 0 or expected <= 1e-20 * most:
         return
     if measured < _LEAST_SHARE * expected:
         share = (1 - _LEAST_SHARE) * expected / (expected - measured)

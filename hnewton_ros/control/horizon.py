@@ -1,7 +1,7 @@
 """Newton rows that look a horizon T ahead: the default method, derived in docs/horizon.md.
 
 The step s = T² a + 2 T v leads to where the joints would settle. Every constant here is an angle
-or a ratio, so none depends on the robot's size or the control rate.
+or a ratio, so none depends on the robot's size or on the control rate.
 """
 
 from __future__ import annotations
@@ -10,44 +10,77 @@ import math
 
 import numpy as np
 
-from hnewton_ros.arrays import Array
 from hnewton_ros.control.conditioning import Outlook
 from hnewton_ros.control.hessian import HessianModel, write_rows
 from hnewton_ros.control.newton import MET, NewtonRows, Place
-from hnewton_ros.control.saddle import way_down
-from hnewton_ros.control.tuning import P
+from hnewton_ros.control.saddle import LEAST_CURVATURE, way_down
 from hnewton_ros.robot.state import State
 from hnewton_ros.tasks.base import Context
+from hnewton_ros.tasks.damping import LAG
+
+# Times, as shares of the horizon: the multipliers' filter, the fading of caution, and the life
+# of one eigendecomposition and of one search for a way down.
+_FILTER = 0.15
+_FADE = 0.5
+_REFRESH = 1 / 15
+_REFRESHES_PER_SEARCH = 5
+
+# Negative curvature counts as this share of its size: a saddle is left fast but not violently.
+_MIRROR = 0.3
+# The step (rad) that is asked for along a way down, until the motion carries itself.
+_NUDGE = 0.25
+# A joint whose turn by one radian would gain less than this share of the error stays still.
+_STICTION = 2e-4
+
+# Caution begins where the manipulability would lose this share within 2 T, or where the
+# acceleration alone makes a step of this size (rad).
+_SAFE_SHRINKING = 0.4
+_SAFE_STEP = 0.2
+_URGENCY_PER_RADIAN = 6.0
+_MOST_URGENCY = 2.0
+# Damping for each unit of urgency, as a share of the least squared singular value.
+_CAUTION = 0.3
+
+
+def eigenvalue_floor(coasting: float) -> float:
+    """The least eigenvalue as a share of the largest, when coasting would cover this angle.
+
+    It rises with speed, as the quadratic model holds less well, and again near rest, which ends
+    a creep along flat valleys.
+    """
+    return 1e-4 + 0.1 * coasting**2 + _STICTION / (coasting + 0.1 * _STICTION)
 
 
 class HorizonRows(NewtonRows):
-    """Appends R s = 0, with RᵀR = Σ λ ∇²f / T², and a cost on changing the acceleration."""
+    """Appends R s / T² = 0, with RᵀR = T² Σ λ ∇²f, and a like cost on changing a."""
 
     def __init__(self, place: Place, model: HessianModel, context: Context, horizon: float) -> None:
         super().__init__(place, model, context)
-        self._horizon, ticks = horizon, horizon / context.dt
-        self._blend = min(1 / (P.filter * ticks), 1.0)
-        self._fading = max(1 - 1 / (P.fade * ticks), 0.0)
-        self._inertia = P.lag * ticks
-        self._refresh_ticks = max(round(P.refresh * ticks), 1)
+        self._place, self._horizon, ticks = place, horizon, horizon / context.dt
+        self._blend = min(1 / (_FILTER * ticks), 1.0)
+        self._fading = max(1 - 1 / (_FADE * ticks), 0.0)
+        self._inertia = LAG * ticks
+        self._refresh_ticks = max(round(_REFRESH * ticks), 1)
+        self._nowhere = np.zeros(context.robot.nv)
         self.switch_off()
 
     def switch_off(self) -> None:
         super().switch_off()
-        self._caution, self._stale = 0.0, True
-        self._nudge: Array | float = 0.0
+        self._caution, self._stale, self._way_down = 0.0, True, self._nowhere
 
     def write(self, state: State) -> None:
         horizon, v, context = self._horizon, state.v, self._context
         coasting = 2 * horizon * math.sqrt(v @ v)
         if self._stale or context.ticks % self._refresh_ticks == 0:
             self._refresh(state, coasting)
-        floor = P.floor + P.speed * coasting**P.power + P.stick / (coasting + P.stick / P.firm)
-        wanted = self._inertia * context.acceleration - 2 / horizon * v + self._nudge
-        wanted /= 1 + self._inertia
+        # The two costs are one: a pull to their weighted mean, with the sum of their weights.
+        weight = 1 + self._inertia
+        wanted = self._inertia / weight * context.acceleration - 2 / (horizon * weight) * v
+        if coasting < _NUDGE and self._way_down is not self._nowhere:
+            wanted += (_NUDGE - coasting) / (horizon**2 * weight) * self._way_down
         # Between two decompositions the Hessian follows the size of the multipliers.
-        gain = horizon**2 * (1 + self._inertia) * self._residual / self._decomposed_at
-        shape = gain, P.neg, floor * self._largest, (1 + self._inertia) * self._caution
+        gain = horizon**2 * weight * self._residual / self._decomposed_at
+        shape = gain, _MIRROR, eigenvalue_floor(coasting) * self._largest, weight * self._caution
         count = len(self._values) if self._largest or self._caution else 0
         write_rows(*self._rows, self._values[:count], self._vectors, wanted, shape)
 
@@ -56,19 +89,19 @@ class HorizonRows(NewtonRows):
 
         True if the rows should be written again at once.
         """
-        horizon = self._horizon
         urgency = max(
-            2 * horizon * outlook.shrinking - P.early,
-            P.gain * (horizon**2 * outlook.acceleration - P.size),
+            2 * self._horizon * outlook.shrinking - _SAFE_SHRINKING,
+            _URGENCY_PER_RADIAN * (self._horizon**2 * outlook.acceleration - _SAFE_STEP),
         )
         if urgency <= 0 and not self._caution:
             return False
-        scale = P.seed * outlook.weakest**2
-        before, asked = self._caution, scale * min(urgency, P.cap)
+        unit = _CAUTION * outlook.weakest**2
+        before, asked = self._caution, unit * min(urgency, _MOST_URGENCY)
         self._caution = max(asked, before * self._fading)
-        if self._caution < 3e-4 * scale:
+        if self._caution <= 3e-4 * unit or not unit:
             self._caution = 0.0
-        elif not self.on:
+            return False
+        if not self.on:
             own = self._solver.matrix[self._own, : len(self._support)]
             self._support |= (np.abs(own) > 1e-9).any(axis=0)
             self.on = True
@@ -87,18 +120,12 @@ class HorizonRows(NewtonRows):
         return grown
 
     def _refresh(self, state: State, coasting: float) -> None:
-        hessian = self._decompose(state)
-        self._decomposed_at = max(self._residual, 1e-300)
-        if not (self._largest and coasting < P.slow and self._values[0] < -P.kmin * self._largest):
-            self._nudge = 0.0
-        elif self._stale or self._context.ticks % (5 * self._refresh_ticks) == 0:
-            place = Place(self._solver, self.level, self._own)
-            way = way_down(
-                place,
-                hessian,
-                self._multipliers,
-                state,
-                (self._context.horizon / self._horizon) ** 2,
-            )
-            self._nudge = P.kick / self._horizon**2 * way
+        hessian, context = self._decompose(state), self._context
+        self._decomposed_at = max(self._residual, 1e-100)
+        curves_down = self._largest and self._values[0] < -LEAST_CURVATURE * self._largest
+        if not curves_down or coasting >= _NUDGE:
+            self._way_down = self._nowhere
+        elif self._stale or context.ticks % (_REFRESHES_PER_SEARCH * self._refresh_ticks) == 0:
+            kp = (context.horizon / self._horizon) ** 2
+            self._way_down = way_down(self._place, hessian, self._multipliers, state, kp)
         self._stale = False

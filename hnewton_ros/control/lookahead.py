@@ -6,10 +6,12 @@ import numpy as np
 
 from hnewton_ros.arrays import Array, kernel
 from hnewton_ros.control.implied import Slowing
-from hnewton_ros.control.tuning import P
 from hnewton_ros.robot.state import State
 from hnewton_ros.tasks.base import Context
 from hnewton_ros.tasks.joint_limits import JointLimits
+
+# No step is longer than this (rad or m), however fast the joint could go.
+_RADIUS = 1.5
 
 
 class LookAhead(Slowing):
@@ -27,7 +29,7 @@ class LookAhead(Slowing):
         self._bounds = np.outer([-np.inf, np.inf, np.inf], np.ones(nv))
         if limits is not None:
             self._bounds[:, limits.columns] = limits.lower, limits.upper, limits.max_speed
-        self._bounds[2] = np.minimum(P.radius, 2 * horizon * self._bounds[2])
+        self._bounds[2] = np.minimum(_RADIUS, 2 * horizon * self._bounds[2])
         self._shift, self._horizon = int(context.robot.floating_base), horizon
 
     def write(self, state: State) -> None:
