@@ -27,7 +27,7 @@ class ControlSettings(Section):
     """μ of `levenberg_marquardt`: each level of motion tasks also asks μ v⁺ = 0."""
     posture_weight: Positive = 5e-2
     """The weight of the reference posture in `weighted`."""
-    max_iterations: Annotated[Count, Field(ge=1, le=1_000_000)] = 300
+    max_iterations: Annotated[Count, Field(ge=1, le=1_000_000)] = 500
     """The solver's budget of active-set changes in one tick. What is left waits for the next."""
 
 

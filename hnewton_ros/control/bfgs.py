@@ -9,8 +9,6 @@ from hnewton_ros.arrays import Array
 from hnewton_ros.robot.state import State
 from hnewton_ros.tasks.base import Task
 
-# Powell's rule: one update leaves at least this share of the curvature along the step.
-_LEAST_SHARE = 0.2
 # A second derivative is about as large as the first. A pair that claims much more is noise.
 _MOST_CURVATURE = 5.0
 
@@ -47,14 +45,11 @@ class BfgsHessian:
 
 
 def _update(estimate: Array, step: Array, change: Array, most: float) -> None:
-    """The damped BFGS update, which keeps the estimate positive and below about `most`."""
+    """The BFGS update, skipped unless the pair's curvature is positive and below `most`.
+
+    Powell's damping would instead wear the estimate down until the level chatters again.
+    """
     predicted = estimate @ step
     expected, measured = step @ predicted, step @ change
-    if most == 0 or expected <= 1e-20 * most:
-        return
-    if measured < _LEAST_SHARE * expected:
-        share = (1 - _LEAST_SHARE) * expected / (expected - measured)
-        change, measured = share * change + (1 - share) * predicted, _LEAST_SHARE * expected
-    if change @ change > most * measured:
-        change, measured = predicted * min(measured / expected, 1.0), min(measured, expected)
-    estimate += np.outer(change, change / measured) - np.outer(predicted, predicted / expected)
+    if expected > 1e-20 * most and measured > 0 and change @ change < most * measured:
+        estimate += np.outer(change, change / measured) - np.outer(predicted, predicted / expected)

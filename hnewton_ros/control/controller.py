@@ -28,7 +28,7 @@ from hnewton_ros.tasks.posture import Posture
 
 # How long a stop may keep to the constraints before it stops regardless (s).
 _CONSTRAINED_STOP = 1.0
-# How long the solver may stay short of the physical levels before that is a fault (s).
+# How long the solver may keep running out of budget before that is a fault (s).
 _LONGEST_SEARCH = 0.1
 
 

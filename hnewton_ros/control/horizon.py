@@ -67,6 +67,7 @@ class HorizonRows(NewtonRows):
     def switch_off(self) -> None:
         super().switch_off()
         self._caution, self._stale, self._way_down = 0.0, True, self._nowhere
+        self._decomposed_at = 0.0
 
     def write(self, state: State) -> None:
         horizon, v, context = self._horizon, state.v, self._context

@@ -48,7 +48,7 @@ class Stack:
 
     _written: list[Task]
     _reviewers: list[Task]
-    _physical_levels: int
+    _moving_levels: int
     newton: Augmentation
 
     def __init__(self, phase: Phase, control: ControlSettings, robot: Robot) -> None:
@@ -81,7 +81,10 @@ class Stack:
         self.context.ticks, self.context.acceleration = 0, np.zeros(self.context.robot.nv)
 
     def solve(self, state: State, braking: bool = False) -> Array | None:
-        """This tick's accelerations, or None if the budget did not reach the physical levels."""
+        """This tick's accelerations, or None if the budget ran out before they were decided.
+
+        A half-solved point keeps to the limits but can jolt, so it is never commanded.
+        """
         solver, budget = self.solver, self._control.max_iterations
         for task in self._written:
             task.write(state)
@@ -98,7 +101,7 @@ class Stack:
         self.context.ticks += 1
         if braking:
             self._brake.rows.lower[:], self._brake.rows.upper[:] = -np.inf, np.inf
-        if solver.finished_levels < self._physical_levels:
+        if solver.finished_levels < (len(solver.sizes) if braking else self._moving_levels):
             return None
         for task in self._reviewers:
             task.solved(solver.x)
@@ -157,7 +160,7 @@ class Stack:
         self.spans: dict[Task, slice] = {}
         self.tier_of: dict[Task, int] = {}
         self._soft = np.ones(sum(sizes), dtype=bool)
-        self._physical_levels = 0
+        self._moving_levels = 0
         for level, tier in enumerate(tiers):
             row = sum(sizes[:level])
             for task in tier.tasks:
@@ -165,8 +168,9 @@ class Stack:
                 self.tier_of[task] = level
                 with self._blaming(task.name):
                     task.bind(Rows(solver.matrix[span], solver.lower[span], solver.upper[span]))
-                if task.role is Role.PHYSICAL:
-                    self._soft[span], self._physical_levels = False, level + 1
+                self._soft[span] = task.role is not Role.PHYSICAL
+                if task is not self._brake and (task.role is Role.PHYSICAL or not task.on_forces):
+                    self._moving_levels = level + 1
         self.newton = Augmentation(tiers, self.spans, solver, self.context, self._control.method)
         # A task that the method leaves out still reports its error.
         unsolved = [task for task in self.tasks.values() if task not in self.spans]

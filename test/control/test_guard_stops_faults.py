@@ -118,6 +118,7 @@ def test_a_solver_short_of_iterations_still_keeps_the_limits():
         command = controller.step()
         assert (np.abs(command.velocities) <= robot.max_speed).all()
         assert ((robot.lower <= command.positions) & (command.positions <= robot.upper)).all()
+        assert max(contact.slip for contact in controller.snapshot().contacts.values()) < 1e-3
     assert controller.stop_reason is None or "max_iterations" in controller.stop_reason
 
 
