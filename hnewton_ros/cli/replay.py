@@ -58,16 +58,16 @@ def run(args: argparse.Namespace) -> int:
         if bag.cut_off:
             warn(f"{args.bag} was not closed, and is replayed up to the cut")
         header = None if args.remap else journal_header(bag)
-        if header:
-            changes = {**header.get("changes", {}), **dict(args.set)}
-            if kept := [key for key in changes if key not in dict(args.set)]:
-                warn(f"{', '.join(kept)}: as the node was started, not as in the file; see --set")
-            config = config.edited(changes) if changes else config
-        controller = Controller(config, header.get("urdf") if header else None)
+        start = header or {}
+        changes = {**start.get("changes", {}), **dict(args.set)}
+        if kept := [key for key in changes if key not in dict(args.set)]:
+            warn(f"{', '.join(kept)}: as the run was started, not as in the file; see --set")
+        controller = Controller(config.edited(changes), start.get("urdf"))
         began = time.perf_counter()
         with ExitStack() as stack:
             if args.record:
-                controller = stack.enter_context(recording(controller, args.record))
+                start = {"changes": changes, "urdf": start.get("urdf")}
+                controller = stack.enter_context(recording(controller, args.record, start))
             if header:
                 ticks = replay_journal(controller, bag, header, warn)
             else:

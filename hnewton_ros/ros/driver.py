@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import time
+from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -51,6 +53,7 @@ class Driver:
         self._node, self._diagnostics = node, diagnostics
         settings = controller.config.settings.node
         self._ports: dict[str, TrajectoryPort] = {}
+        self._chores: deque[Callable[[], Any]] = deque()
         self._warned: dict[str, float] = {}
         self._next_health = self._next_display = 0.0
         self._reported: tuple[Any, ...] = ()
@@ -139,7 +142,9 @@ class Driver:
         return self._node.get_clock().now().nanoseconds
 
     def _later(self, work: Callable[..., Any], *arguments: Any) -> None:
-        self._node.executor.create_task(work, *arguments)
+        """Have the executor do `work`. It would run tasks of its own newest first."""
+        self._chores.append(partial(work, *arguments))
+        self._node.executor.create_task(lambda: self._chores.popleft()())
 
     def _warn(self, text: str) -> None:
         now = time.monotonic()

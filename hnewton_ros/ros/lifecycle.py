@@ -22,6 +22,7 @@ from hnewton_ros.ros.description import wait_for_description
 from hnewton_ros.ros.diagnostics import Diagnostics, Health
 from hnewton_ros.ros.driver import Driver
 from hnewton_ros.ros.process import Signals
+from hnewton_ros.ros.trajectories import RESULT_GRACE
 from hnewton_ros.runtime.edits import changes_between
 from hnewton_ros.runtime.loop import ControlLoop
 
@@ -77,11 +78,12 @@ class ControllerNode(LifecycleNode):
 
     def close(self) -> None:
         """Brake, answer the goals that were running, and let go of everything."""
+        owed = self._driver is not None and self._driver.owes_a_result
         if self._driver is not None:
             self._driver.deactivate()
-            give_up = time.monotonic() + 1.0
-            while self._driver and self._driver.owes_a_result and time.monotonic() < give_up:
-                self._spinner.spin_once(0.02)
+        end = time.monotonic() + RESULT_GRACE * owed
+        while time.monotonic() < end:
+            self._spinner.spin_once(0.02)
         self._release()
 
     def on_configure(self, state: Any) -> TransitionCallbackReturn:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from hnewton_ros.ros.ticker import Ticker
     from hnewton_ros.runtime.loop import ControlLoop
 
+RESULT_GRACE = 0.3  # seconds
 CANCELED = Outcome(Code.SUCCESSFUL, "canceled", canceled=True)
 
 
@@ -54,8 +55,18 @@ class TrajectoryPort:
 
     def close(self) -> None:
         self._node.destroy_subscription(self._subscription)
-        if self._server is not None:
-            self._server.destroy()
+        if (server := self._server) is None:
+            return
+        if not self._running:
+            server.destroy()
+            return
+
+        def destroy() -> None:
+            self._node.destroy_timer(timer)
+            server.destroy()
+
+        # The executor is busy with this very call, and has yet to send the results.
+        timer = self._node.create_timer(RESULT_GRACE, destroy)
 
     def publish_feedback(self) -> None:
         for handle, goal in self._running.values():

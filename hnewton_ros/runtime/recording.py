@@ -129,9 +129,11 @@ class Recording:
 
 
 @contextmanager
-def recording(controller: Controller, path: str | Path) -> Iterator[Controller]:
+def recording(
+    controller: Controller, path: str | Path, start: Mapping[str, Any] | None = None
+) -> Iterator[Controller]:
     """Yield a stand-in for `controller` whose run goes into a new bag folder at `path`."""
-    recorded = Recording(controller, Path(path))
+    recorded = Recording(controller, Path(path), start)
     try:
         yield cast("Controller", recorded)
     finally:

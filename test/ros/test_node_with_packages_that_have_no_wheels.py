@@ -97,6 +97,10 @@ def test_an_arms_plan_runs_under_balance_and_the_base_is_on_tf(bench):
     assert (
         goals.result(goals.send(names, {2.0: [-0.6, -0.5]})).status == GoalStatus.STATUS_SUCCEEDED
     )
+    last = goals.send(names, {20.0: [0.0, -1.0]}).get_result_async()
+    bench.until(lambda: goals.feedback)
+    assert bench.transition("shutdown")
+    assert goals.awaited(last).status == GoalStatus.STATUS_ABORTED
     (base,) = transforms[-1].transforms
     assert (base.header.frame_id, base.child_frame_id) == ("world", "BODY")
     assert base.transform.translation.z == pytest.approx(0.77, abs=0.05)
