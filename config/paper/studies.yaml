@@ -38,10 +38,9 @@ experiment1:
     AH: {control.method: newton}
     BFGS: {control.method: bfgs}
     WLS: {control.method: weighted}
-    # These end with the first stretch.
-    GN: {control.method: gauss_newton, simulation.duration: 45.0}
-    WLS, light: {control.method: weighted, control.posture_weight: 5.0e-5, simulation.duration: 45.0}
-    WLS, hands only:  # the paper's weighted hierarchy has neither of these two tasks
+    GN: {control.method: gauss_newton}
+    WLS, light: {control.method: weighted, control.posture_weight: 5.0e-5}
+    WLS, hands only:  # the paper's WLS has neither of these tasks; ends with the first stretch
       control.method: weighted
       tasks.chest.weight: 1.0e-9
       tasks.com_centre.weight: 1.0e-9
@@ -61,4 +60,4 @@ experiment2:
     AH: {control.method: newton}
     BFGS: {control.method: bfgs}
     WLS: {control.method: weighted}
-    GN: {control.method: gauss_newton, simulation.duration: 20.0}
+    GN: {control.method: gauss_newton}

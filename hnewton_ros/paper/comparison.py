@@ -35,7 +35,7 @@ def compare(experiments: Mapping[str, Measures]) -> list[dict[str, Any]]:
             rows.append(_row(criterion, f"{label}: {wording}", values))
         faults = {name: len(run["stops"]) for name, run in runs.items()}
         rows.append(_row("Joint stability", f"{label}: faults", faults))
-        weights = {name: run["posture_weight"] for name, run in runs.items()}
+        weights = {name: run["posture_weight"] or "none" for name, run in runs.items()}
         rows.append(_row("Ease of use", f"{label}: damping weight to choose", weights))
     return sorted(rows, key=lambda row: list(_MARKS).index(row["criterion"]))
 

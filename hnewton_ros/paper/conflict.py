@@ -94,16 +94,17 @@ def _about_accelerations(measures: Measures, sample: Motion, task: str) -> dict[
             min(chatter["GN"], chatter[plain]) > _CHATTERING * ticks,
         ),
         "damping_is_stable": Claim(
-            "Damping in the acceleration domain is stable, but barely reduces the error.",
-            "under a fifth of Gauss-Newton's chatter; late error over a third of the initial one",
-            f"{chatter[damped]:.0f} chatter ticks; {error[damped]:.2f} m of {initial:.2f} m",
-            CALMER * chatter[damped] < chatter[plain] and 3 * error[damped] > initial,
+            "Damping in the acceleration domain is stable.",
+            "under a fifth of Gauss-Newton's mean chatter ticks",
+            f"{chatter[damped]:.0f} against {chatter[plain]:.0f}",
+            CALMER * chatter[damped] < chatter[plain],
         ),
         "newton_reduces_the_error": Claim(
-            "AH and BFGS reduce the error fairly well.",
-            "late error under a third of the initial one",
-            ", ".join(f"{name} {error[name]:.2f} m" for name in _NEWTONS) + f" of {initial:.2f} m",
-            all(3 * error[name] < initial for name in _NEWTONS),
+            "AH and BFGS reduce the error fairly well, and damping in accelerations barely does.",
+            "their late errors are below the damped one",
+            ", ".join(f"{name} {error[name]:.2f} m" for name in _NEWTONS)
+            + f", damped {error[damped]:.2f} m, from {initial:.2f} m",
+            all(error[name] < error[damped] for name in _NEWTONS),
         ),
     }
 

@@ -46,7 +46,6 @@ def run_measures(trace: Trace, task: str) -> dict[str, Any]:
 
 
 def is_stable(measures: Measures, name: str) -> bool:
-    """Gauss-Newton's run may be the shorter one, which only makes the test harder."""
     run = measures[name]
     calm = CALMER * run["chatter_ticks"] < measures["GN"]["chatter_ticks"]
     return bool(calm and not run["stops"] and run["contact_drift"] < _MOST_DRIFT)
@@ -59,8 +58,7 @@ def stability(measures: Measures) -> Claim:
     return Claim(
         "AH and BFGS stay numerically stable throughout.",
         "no fault, contacts within 1 mm, and under a fifth of Gauss-Newton's chatter ticks",
-        f"chatter ticks: {chatter} (in its {measures['GN']['duration']:g} s); {faults} faults; "
-        f"contacts within {1e3 * drift:.2f} mm",
+        f"chatter ticks: {chatter}; {faults} faults; contacts within {1e3 * drift:.2f} mm",
         all(is_stable(measures, name) for name in NEWTONS),
     )
 

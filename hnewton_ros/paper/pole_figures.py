@@ -63,6 +63,7 @@ def _add_pictures(page: Page, trace: Trace, study: PoleStudy) -> None:
         moments[stretch.name], previous = stretch.ticks.stop - 1, stretch
     captions = [f"AH, {name}: {trace.time[tick]:.0f} s" for name, tick in moments.items()]
     page.gallery(zip(robot_pictures(trace, list(moments.values())), captions, strict=True))
+    page.text("Red marks a target. The pole is not drawn: the upper ball is its marker.")
 
 
 def _com_path(trace: Trace, study: PoleStudy, polygon: ConvexHull) -> Figure:
