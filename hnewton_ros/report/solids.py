@@ -66,8 +66,19 @@ def _triangles(shape: coal.CollisionGeometry) -> np.ndarray:
         return _capsule(shape.radius, shape.halfLength)
     if isinstance(shape, coal.BVHModelBase) and shape.num_tris:
         faces = (shape.tri_indices(i) for i in range(shape.num_tris))
-        return shape.vertices()[np.array([(face[0], face[1], face[2]) for face in faces])]
+        corners = np.array([(face[0], face[1], face[2]) for face in faces])
+        return shape.vertices()[_renumbered(corners, shape.num_vertices)]
     return np.empty((0, 3, 3))
+
+
+def _renumbered(faces: np.ndarray, vertices: int) -> np.ndarray:
+    """Undo a fault of Coal 3.0: each material of a mesh counts its vertices from zero again."""
+    restarts = np.flatnonzero((faces[1:] == (0, 1, 2)).all(axis=1)) + 1
+    parts = np.split(faces, restarts)
+    offsets = np.cumsum([0] + [part.max() + 1 for part in parts])
+    if offsets[-1] != vertices:
+        return faces
+    return np.concatenate([part + offset for part, offset in zip(parts, offsets, strict=False)])
 
 
 def _cylinder(radius: float, half: float) -> np.ndarray:

@@ -54,6 +54,16 @@ def test_primitives_enclose_their_volume(shape, volume):
     assert np.linalg.det(solid.triangles).sum() / 6 == pytest.approx(volume, rel=0.02)
 
 
+def test_a_mesh_with_two_materials_keeps_both_parts(tmp_path):
+    (tmp_path / "parts.mtl").write_text("newmtl red\nKd 1 0 0\nnewmtl blue\nKd 0 0 1\n")
+    (tmp_path / "parts.obj").write_text(
+        "mtllib parts.mtl\no parts\nv 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 2\nv 1 0 2\nv 0 1 2\n"
+        "usemtl red\nf 1 2 3\nusemtl blue\nf 4 5 6\n"
+    )
+    (solid,) = robot_solids(*post(f'<mesh filename="{tmp_path}/parts.obj"/>'))
+    assert np.ptp(solid.triangles[:, :, 2]) == pytest.approx(2)
+
+
 def test_the_picture_follows_the_joints_and_marks_the_target():
     painter = Painter(*post(), size=(120, 120), azimuth=0, elevation=5)
     upright, lying = painter.draw_series([np.zeros(1), np.array([-1.5])], [[], [[0, 1.2, 0.3]]])
