@@ -1,0 +1,160 @@
+"""Writing a survey out as a commented hierarchy file."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from hnewton_ros.starter.limbs import Limb
+from hnewton_ros.starter.pairs import SAMPLES
+from hnewton_ros.starter.survey import Survey
+from hnewton_ros.starter.yaml_text import comment, entry, indented
+
+_LEG_SECONDS = 3.0
+_KP = 25.0
+_MOST_NAMED = 4
+
+
+def write_document(survey: Survey) -> str:
+    """The file's text."""
+    levels = _Levels(survey)
+    body = [
+        "robot:",
+        *indented(_robot(survey)),
+        "hierarchy:  # highest priority first; `a + b` share a level",
+        *indented([f"- {' + '.join(names)}" for names in levels.hierarchy]),
+        "tasks:",
+        *indented(levels.lines),
+        "simulation:  # moves the target in `simulate` and `view`, and never on a real robot",
+        *indented(_simulation(survey, levels.moved)),
+    ]
+    heading = comment(
+        "A starter hierarchy. Open it with `hnewton view FILE`, drag the targets, and edit it "
+        "while it runs. All of it is inferred from the URDF: review it before it drives hardware."
+    )
+    return "\n".join([*heading, "/**:", "  ros__parameters:", *indented(body, 2), ""])
+
+
+def _robot(survey: Survey) -> list[str]:
+    settings, lines = survey.robot.settings, entry("urdf", survey.urdf)
+    if settings.floating_base:
+        lines += entry("floating_base", True)
+    if settings.base_orientation[3] != 1:
+        lines += entry("base_orientation", settings.base_orientation, "puts the legs underneath")
+    if settings.locked_joints:
+        lines += entry("locked_joints", settings.locked_joints, "fingers and the like")
+    if settings.limits:
+        lines.append("limits:  # GUESSED, as the URDF has none: put the real ones here")
+        for name, limits in settings.limits.items():
+            lines += indented(entry(name, limits.model_dump(exclude_none=True)))
+    if survey.posture:
+        lines += entry("initial_posture", survey.posture, "bent, away from singularities")
+    return lines
+
+
+class _Levels:
+    """The `hierarchy` and the `lines` of its tasks. `moved` is the task that goes on the tour."""
+
+    def __init__(self, survey: Survey) -> None:
+        self.hierarchy: list[list[str]] = []
+        self.lines: list[str] = []
+        self._survey = survey
+        self._add_physics()
+        self._add_feet()
+        self._add_collisions()
+        self._add_balance()
+        self._add_motion()
+        self._add({"posture": {"type": "posture"}}, "Spare joints drift back to the start.")
+
+    def _add(self, tasks: dict[str, dict[str, Any]], note: str = "") -> None:
+        self.hierarchy.append(list(tasks))
+        self.lines += comment(note)
+        for name, keys in tasks.items():
+            self.lines += entry(name, keys)
+
+    def _add_physics(self) -> None:
+        limits = {"limits": {"type": "joint_limits"}}
+        if self._survey.dynamics:
+            self._add({"friction": {"type": "friction_cones"}} | limits)
+            self._add({"dynamics": {"type": "dynamics"}})
+        elif self._survey.feet:
+            self._add(limits, "No dynamics task: the URDF's masses and efforts cannot carry it.")
+        else:
+            self._add(limits)
+        self._add({"trust_region": {"type": "trust_region"}})
+
+    def _add_feet(self) -> None:
+        feet, tasks = self._survey.feet, {}
+        for name, foot in zip(self._names([f.leg for f in feet], "foot"), feet, strict=True):
+            for count, keys in enumerate(foot.contacts, start=1):
+                suffix = f"_{count}" if len(foot.contacts) > 1 else ""
+                tasks[name + suffix] = {"type": "contact", **keys}
+        guessed = any(foot.guessed for foot in feet)
+        if tasks:
+            self._add(tasks, "The soles are GUESSED: the feet have no flat shape." * guessed)
+
+    def _add_collisions(self) -> None:
+        survey, notes = self._survey, []
+        if survey.pairs:
+            notes.append(f"These pairs catch every collision seen in {SAMPLES} random postures.")
+        else:
+            notes.append("No collision task: no two collision shapes were seen to meet.")
+        if survey.overlapping:
+            touching = _some([" + ".join(pair) for pair in survey.overlapping])
+            notes.append(f"NOT guarded, as their capsules touch at the start: {touching}.")
+        if survey.unreadable:
+            notes.append(f"NOT guarded, for want of a mesh: {_some(survey.unreadable)}.")
+        if survey.pairs:
+            pairs = [" + ".join(pair) for pair in survey.pairs]
+            self._add({"collisions": {"type": "collision", "pairs": pairs}}, " ".join(notes))
+        else:
+            self.lines += comment(" ".join(notes))
+
+    def _add_balance(self) -> None:
+        survey = self._survey
+        if survey.support:
+            keys = {"type": "support_polygon", "margin": round(0.4 * survey.support, 3)}
+            keys |= {} if survey.feet[0].flat else {"kp": 4.0}
+            self._add({"balance": keys}, "The centre of mass stays this far inside the feet.")
+        elif survey.feet:
+            self.lines += comment("No balance task: the URDF puts no mass above the feet.")
+
+    def _add_motion(self) -> None:
+        survey, root = self._survey, self._survey.robot.frame_names[0]
+        hands = {
+            name: {"type": "position", "frame": arm.link}
+            | ({"offset": arm.offset} if arm.offset.any() else {})
+            | {"kp": _KP}
+            for name, arm in zip(self._names(survey.arms, "hand"), survey.arms, strict=True)
+        }
+        self.moved = next(iter(hands), "trunk")
+        if hands:
+            self._add(hands, "`type: pose` would hold the orientation too. A higher kp is faster.")
+        if survey.robot.floating_base:
+            self._add({"trunk": {"type": "pose", "frame": root, "kp": 4.0 if hands else _KP}})
+
+    def _names(self, limbs: list[Limb], word: str) -> list[str]:
+        """Task names, which must also do in a ROS topic."""
+        sides = [limb.root(self._survey.start) @ self._survey.left for limb in limbs]
+        if len(limbs) == 1:
+            return [word]
+        if len(limbs) == 2 and sides[0] * sides[1] < 0:
+            return [f"{'left' if side > 0 else 'right'}_{word}" for side in sides]
+        names = ["_".join(re.findall("[A-Za-z0-9]+", limb.link)) for limb in limbs]
+        telling = all(name[:1].isalpha() and word in name.lower() for name in names)
+        if telling and len(set(names)) == len(names):
+            return names
+        return [f"{word}_{count + 1}" for count in range(len(limbs))]
+
+
+def _some(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def _simulation(survey: Survey, task: str) -> list[str]:
+    stops = []
+    for count, (name, place) in enumerate(zip(("start", "a", "b"), survey.tour, strict=True)):
+        stops += entry(name, {"time": count * _LEG_SECONDS, "position": place.round(3)})
+    period = entry("period", len(survey.tour) * _LEG_SECONDS)
+    return ["targets:", f"  {task}:", *indented([*period, "waypoints:", *indented(stops)], 2)]
