@@ -1,0 +1,1 @@
+"""The browser view of a running controller or of a trace. It needs the `view` extra."""
