@@ -14,12 +14,17 @@ from hnewton_ros.tasks.contact import Contact
 
 
 def standing(robot: Robot, q: Array, contacts: Sequence[Contact]) -> Array:
-    """q with the base raised until its feet are, on average, at z = 0."""
-    feet = [contact.frame for contact in contacts if contact.forces.unilateral]
-    if not (robot.floating_base and feet) or robot.settings.base_position:
+    """q with the base placed so that the feet stand as they do in the initial posture.
+
+    Unless `robot.base_position` says otherwise, they are then at z = 0 on average.
+    """
+    feet = [contact for contact in contacts if contact.forces.unilateral]
+    if not (robot.floating_base and feet):
         return q
-    state, q = State(robot, q), q.copy()
-    q[2] -= np.mean([foot.pose(state)[2, 3] for foot in feet])
+    initial = State(robot, robot.configuration())
+    q = on_same_contacts(initial, q, feet)
+    if not robot.settings.base_position:
+        q[2] -= np.mean([foot.frame.pose(initial)[2, 3] for foot in feet])
     return q
 
 
