@@ -63,7 +63,7 @@ def nodes(given: dict[str, str]) -> list[Node]:
             parameters=[{**parameters, **clock, "autostart": on["autostart"]}],
             output="screen",
             sigterm_timeout="15",  # time to brake and to close a recording
-            on_exit=Shutdown(reason="the controller ended"),
+            on_exit=lambda _, context: [] if context.is_shutdown else [Shutdown()],
         )
     ]
     if on["robot_state_publisher"]:

@@ -46,6 +46,9 @@ def run_process(name: str, body: Callable[[Signals], None]) -> int:
     except (ValueError, OSError, MissingExtraError) as error:
         print(f"{name}: {error}", file=sys.stderr)
         return BAD_INPUT
+    finally:
+        # `ros2 launch` repeats the terminal's signal, which would kill the exiting interpreter.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
     return 0
 
 
