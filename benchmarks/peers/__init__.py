@@ -1,0 +1,1 @@
+"""The tick against other controllers on the same motions."""
