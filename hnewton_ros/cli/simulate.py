@@ -39,7 +39,8 @@ def run(args: argparse.Namespace) -> int:
     controller = Controller(common.read_config(args))
     common.print_warnings(controller.warnings)
     out = args.out or Path("out", args.file.stem)
-    recorded = recording(controller, args.record) if args.record else nullcontext(controller)
+    start = {"changes": dict(args.set)}
+    recorded = recording(controller, args.record, start) if args.record else nullcontext(controller)
     with report_folder(out) as folder:
         with recorded as controller, common.progress_bar("Simulating") as progress:
             controller.reset()  # a replay starts from this call

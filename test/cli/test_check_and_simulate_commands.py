@@ -79,7 +79,8 @@ def test_odd_names_stay_plain_text_and_a_missing_mesh_is_no_obstacle(tmp_path, c
 def test_a_recorded_simulation_replays_to_the_same_commands(tmp_path):
     pytest.importorskip("rosbags")
     stops = "simulation.targets.hand={noise: 0.01, waypoints: {a: {time: 0, position: [1, 0, 0]}}}"
-    assert main(["simulate", "pendulum.yaml", "--set", stops, "--record", "bag", "--out", "a"]) == 0
+    changes = ["--set", stops, "--set", "tasks.hand.kp=2"]
+    assert main(["simulate", "pendulum.yaml", *changes, "--record", "bag", "--out", "a"]) == 0
     assert main(["replay", "pendulum.yaml", "bag", "--out", "b"]) == 0
     first, again = (load_trace(tmp_path / out / "trace.npz").joint_positions for out in "ab")
     assert again == pytest.approx(first, abs=1e-9)
