@@ -17,11 +17,10 @@ WORLD = ""
 
 
 class _Bodies(NamedTuple):
-    """The links' frames this tick, and the capsules that they carry."""
+    """The poses this tick of the joints that carry capsules, and the capsules in their frames."""
 
     poses: Array
-    jacobians: Array
-    drifts: Array
+    chains: Array
     link_of: Array
     ends: Array
     radii: Array
@@ -38,14 +37,14 @@ class Distances:
     def __init__(
         self, robot: Robot, capsules: list[Capsule], pairs: list[tuple[int, int]], reach: float
     ) -> None:
-        links = list(dict.fromkeys([WORLD, *(capsule.link for capsule in capsules)]))
-        self._frames = [Frame(robot, link) for link in links[1:]]
+        placed = [_on_joint(robot, capsule) for capsule in capsules]
+        self._joints = list(dict.fromkeys(joint for joint, _ in placed if joint is not None))
+        carriers = [None, *self._joints]
         self._bodies = _Bodies(
-            poses=np.tile(np.eye(4), (len(links), 1, 1)),
-            jacobians=np.zeros((len(links), 6, robot.nv)),
-            drifts=np.zeros((len(links), 6)),
-            link_of=np.array([links.index(capsule.link) for capsule in capsules]),
-            ends=np.array([capsule.ends for capsule in capsules], dtype=float),
+            poses=np.tile(np.eye(4), (len(carriers), 1, 1)),
+            chains=np.array([_chain(robot, joint or 0) for joint in carriers]),
+            link_of=np.array([carriers.index(joint) for joint, _ in placed]),
+            ends=np.array([ends for _, ends in placed], dtype=float),
             radii=np.array([capsule.radius for capsule in capsules], dtype=float),
         )
         pairs = 2 * pairs
@@ -58,13 +57,12 @@ class Distances:
         self._shares = np.zeros((len(pairs), 2))
 
     def update(self, state: State) -> None:
-        bodies = self._bodies
-        for link, frame in enumerate(self._frames, start=1):
-            bodies.poses[link] = frame.pose(state)
-            bodies.jacobians[link] = frame.jacobian(state)
-            bodies.drifts[link] = frame.drift(state)
+        poses, placements = self._bodies.poses, state.data.oMi
+        for link, joint in enumerate(self._joints, start=1):
+            poses[link] = placements[joint].homogeneous
+        self._columns = state.data.J.reshape(6, -1).copy()
         results = self.value, self._shares, self.jacobian, self.drift
-        measure_pairs(*bodies, self._pairs, state.v, self._reach, *results)
+        measure_pairs(*self._bodies, self._pairs, self._columns, state.v, self._reach, *results)
 
     def nearest_points(self, pair: int) -> Array:
         """The two points, on the capsules' surfaces, between which the distance is taken."""
@@ -95,8 +93,26 @@ class Distances:
     def _witness(self, pair: int, side: int) -> tuple[Array, Array, Array, Array]:
         """A nearest point, its Jacobian, the way it can slide, and its link's angular Jacobian."""
         bodies, capsule, share = self._bodies, self._pairs[pair, side], self._shares[pair, side]
-        pose, jacobian = (of[bodies.link_of[capsule]] for of in (bodies.poses, bodies.jacobians))
+        link = bodies.link_of[capsule]
+        pose, jacobian = bodies.poses[link], self._columns * np.abs(bodies.chains[link])
         start, end = bodies.ends[capsule] @ pose[:3, :3].T
-        arm = start + share * (end - start)
+        point = pose[:3, 3] + start + share * (end - start)
         slide = (end - start) / np.linalg.norm(end - start) if 0 < share < 1 else np.zeros(3)
-        return pose[:3, 3] + arm, jacobian[:3] - skew(arm) @ jacobian[3:], slide, jacobian[3:]
+        return point, jacobian[:3] - skew(point) @ jacobian[3:], slide, jacobian[3:]
+
+
+def _on_joint(robot: Robot, capsule: Capsule) -> tuple[int | None, Array]:
+    """The joint that carries a capsule (None for WORLD), and its ends in that joint's frame."""
+    if capsule.link == WORLD:
+        return None, capsule.ends
+    frame = Frame(robot, capsule.link)
+    return frame.joint, capsule.ends @ frame.placement.rotation.T + frame.placement.translation
+
+
+def _chain(robot: Robot, joint: int) -> Array:
+    """For each degree of freedom: 1 if it moves `joint`, -1 if it is the floating base's, or 0."""
+    model, chain = robot.model, np.zeros(robot.nv)
+    for ancestor in list(model.supports[joint])[1:]:
+        first, count = model.idx_vs[ancestor], model.nvs[ancestor]
+        chain[first : first + count] = 1 if count == 1 else -1
+    return chain

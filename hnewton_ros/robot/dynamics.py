@@ -8,10 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 import pinocchio as pin
 
-from hnewton_ros.arrays import Array
+from hnewton_ros.arrays import Array, kernel
 from hnewton_ros.errors import SettingError
 from hnewton_ros.robot.model import Robot
 from hnewton_ros.robot.state import Frame, State
+from hnewton_ros.robot.triples import dot, turned, twist
+
+_WORLD_AXES = np.eye(4)
 
 
 @dataclass(eq=False)
@@ -50,19 +53,25 @@ class Dynamics:
         self.spans = force_spans(robot, contacts)
         self._data = robot.model.createData()
         # A leader also carries its mimic joints' load.
-        self._fold = robot.transmission().T.copy()
+        transmission = robot.transmission()
+        self._row_of = np.abs(transmission).argmax(axis=1)
+        self._gains = transmission.sum(axis=1) / robot.mass
         self._full = np.zeros((robot.nv, unknown_count(robot, contacts)))
+        rows = transmission.shape[1]
+        self._terms = np.zeros((rows, self._full.shape[1])), np.zeros(rows)
         self._for_q: Array | None = None
 
     def torque_terms(self, state: State) -> tuple[Array, Array]:
-        """(matrix, bias) with τ / mass = matrix @ x + bias. Computed once for each state."""
+        """(matrix, bias) with τ / mass = matrix @ x + bias. The next state overwrites them."""
         if state.q is not self._for_q:
-            robot, full = self.robot, self._full
-            np.divide(pin.crba(robot.model, self._data, state.q), robot.mass, full[:, : robot.nv])
+            model, full = self.robot.model, self._full
+            full[:, : model.nv] = pin.crba(model, self._data, state.q)
             for contact, span in zip(self.contacts, self.spans, strict=True):
-                full[:, span] = contact.frame.jacobian(state).T @ -contact.in_world(state)
-            bias = pin.nonLinearEffects(robot.model, self._data, state.q, state.v)
-            self._terms = self._fold @ full, self._fold @ bias / robot.mass
+                pose, jacobian, _ = state.frame_terms(contact.frame)
+                axes = pose if contact.local else _WORLD_AXES
+                _write_forces(full, span.start, jacobian, axes, contact.generators, self.robot.mass)
+            bias = pin.nonLinearEffects(model, self._data, state.q, state.v)
+            _fold(*self._terms, full, bias, self._row_of, self._gains)
             self._for_q = state.q
         return self._terms
 
@@ -70,6 +79,32 @@ class Dynamics:
         """The joint torques of a solution for the last `torque_terms`, in `joint_names` order."""
         matrix, bias = self._terms
         return self.robot.mass * (matrix @ x + bias)[6 * self.robot.floating_base :]
+
+
+@kernel
+def _write_forces(
+    full: Array, first: int, jacobian: Array, axes: Array, generators: Array, mass: float
+) -> None:
+    """Write −mass Jᵀ G from the column `first` on, for generators that are given in `axes`."""
+    for k in range(generators.shape[1]):
+        force, moment = twist(generators, k)
+        force, moment = turned(axes, force), turned(axes, moment)
+        for dof in range(len(full)):
+            linear, angular = twist(jacobian, dof)
+            full[dof, first + k] = -mass * (dot(linear, force) + dot(angular, moment))
+
+
+@kernel
+def _fold(
+    matrix: Array, bias: Array, full: Array, full_bias: Array, row_of: Array, gains: Array
+) -> None:
+    """Add each equation, times its gain, to the row of the joint that drives it."""
+    matrix[:], bias[:] = 0.0, 0.0
+    for dof in range(len(full)):
+        row, gain = row_of[dof], gains[dof]
+        bias[row] += gain * full_bias[dof]
+        for j in range(full.shape[1]):
+            matrix[row, j] += gain * full[dof, j]
 
 
 def force_spans(robot: Robot, contacts: Sequence[ForceModel]) -> list[slice]:

@@ -23,17 +23,16 @@ class Rotation:
         self.frame, self.reference = frame, reference
 
     def update(self, state: State) -> None:
-        self.value = self._axes = self.frame.pose(state)[:3, :3]
-        self._turning = self.frame.jacobian(state)[3:]
-        drift = self.frame.drift(state)[3:]
+        pose, jacobian, drift = state.frame_terms(self.frame)
+        self.value = self._axes = pose[:3, :3]
+        self._turning, drift = jacobian[3:], drift[3:]
         if self.reference is not None:
-            self.value = self.reference.pose(state)[:3, :3].T @ self._axes
-            self._carrier = self.reference.jacobian(state)[3:]
+            pose, jacobian, carried = state.frame_terms(self.reference)
+            self.value, self._carrier = pose[:3, :3].T @ self._axes, jacobian[3:]
             self._turning = self._turning - self._carrier
-            drift = drift - self.reference.drift(state)[3:]
-            drift -= skew(self._carrier @ state.v) @ self._turning @ state.v
-        self.jacobian = self._axes.T @ self._turning
-        self.drift = drift @ self._axes
+            drift = drift - carried[3:] - skew(self._carrier @ state.v) @ self._turning @ state.v
+        self.jacobian = self._axes.T.dot(self._turning)
+        self.drift = drift.dot(self._axes)
 
     def add_curvature(self, multipliers: Array, curvature: Curvature) -> None:
         moment = self._axes @ multipliers

@@ -33,6 +33,7 @@ class State:
         pin.forwardKinematics(self.model, self.data, q, v, self._no_acceleration)
         pin.computeJointJacobians(self.model, self.data)
         self._com_terms: tuple[Array, Array, Array] | None = None
+        self._frame_terms: dict[Frame, tuple[Array, Array, Array]] = {}
 
     @property
     def com(self) -> Array:
@@ -46,6 +47,14 @@ class State:
             pin.centerOfMass(model, data, pin.KinematicLevel.ACCELERATION, False)
             self._com_terms = data.com[0].copy(), jacobian.reshape(3, -1), data.acom[0].copy()
         return self._com_terms
+
+    def frame_terms(self, frame: Frame) -> tuple[Array, Array, Array]:
+        """A frame's pose, Jacobian and drift, fetched once for all who ask. Do not change them."""
+        terms = self._frame_terms.get(frame)
+        if terms is None:
+            terms = frame.pose(self), frame.jacobian(self), frame.drift(self)
+            self._frame_terms[frame] = terms
+        return terms
 
     def pose(self, frame: str) -> Array:
         """The 4 × 4 transform world_from_frame."""

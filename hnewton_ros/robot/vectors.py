@@ -31,9 +31,8 @@ class Point(Vector):
         self.frame = frame
 
     def update(self, state: State) -> None:
-        self.value = self.frame.pose(state)[:3, 3]
-        self.jacobian = self.frame.jacobian(state)[:3]
-        self.drift = self.frame.drift(state)[:3]
+        pose, jacobian, drift = state.frame_terms(self.frame)
+        self.value, self.jacobian, self.drift = pose[:3, 3], jacobian[:3], drift[:3]
 
 
 class CenterOfMass(Vector):
@@ -77,10 +76,10 @@ class InAxes(Vector):
     def update(self, state: State) -> None:
         vector = self.vector
         vector.update(state)
-        self._rotation = self.frame.pose(state)[:3, :3]
-        self._turning = self.frame.jacobian(state)[3:]
+        pose, jacobian, drift = state.frame_terms(self.frame)
+        self._rotation, self._turning = pose[:3, :3], jacobian[3:]
         spin, arm = skew(self._turning @ state.v), skew(vector.value)
-        carried = arm @ self.frame.drift(state)[3:]
+        carried = arm @ drift[3:]
         carried += spin @ (spin @ vector.value - 2 * vector.jacobian @ state.v)
         self.value = vector.value @ self._rotation
         self.jacobian = self._rotation.T @ (vector.jacobian + arm @ self._turning)

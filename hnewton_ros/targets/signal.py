@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hnewton_ros.arrays import Array
+from hnewton_ros.arrays import Array, kernel
 from hnewton_ros.targets.path import Path
 
 
@@ -80,10 +80,21 @@ class Signal:
         if self._window > 1:
             if self._quaternion and value @ self.value < 0:
                 value, velocity, acceleration = -value, -velocity, -acceleration
-            slot = self._history[self._slot]
-            self._sum -= slot
-            slot[0], slot[1], slot[2] = value, velocity, acceleration
-            self._sum += slot
+            mean = _slide(self._history, self._slot, self._sum, value, velocity, acceleration)
+            value, velocity, acceleration = mean[0], mean[1], mean[2]
             self._slot = (self._slot + 1) % self._window
-            value, velocity, acceleration = self._sum / self._window
         self.value, self.velocity, self.acceleration = value, velocity, acceleration
+
+
+@kernel
+def _slide(
+    history: Array, slot: int, total: Array, value: Array, velocity: Array, acceleration: Array
+) -> Array:
+    """Replace the sample at `slot`, keep `total` the sum of all, and return their mean."""
+    mean = np.empty_like(total)
+    for i in range(len(value)):
+        for order, new in enumerate((value[i], velocity[i], acceleration[i])):
+            total[order, i] = total[order, i] - history[slot, order, i] + new
+            history[slot, order, i] = new
+            mean[order, i] = total[order, i] / len(history)
+    return mean

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import model_validator
 
-from hnewton_ros.arrays import Array
+from hnewton_ros.arrays import Array, kernel
 from hnewton_ros.errors import SettingError, unknown
 from hnewton_ros.robot.capsules import Capsule, link_capsules
 from hnewton_ros.robot.curvature import Curvature
@@ -52,18 +52,19 @@ class ClearanceTask(KinematicTask):
             " and ".join(filter(None, (capsules[index].link for index in pair))) for pair in pairs
         ]
         self._unbounded, self.curved = np.full(len(self.labels), np.inf), bool(pairs)
+        self._errors = np.zeros(len(self.labels))
 
     def measure(self, state: State) -> Measurement:
-        distances = self.distances
+        distances, settings = self.distances, self.settings
         distances.update(state)
-        error = np.minimum(self.settings.distance - distances.value, _DEEPEST)
-        error[distances.value > self.settings.influence] = -np.inf
-        return Measurement(error, distances.jacobian, distances.drift, self._unbounded)
+        self._room = _shortfalls(
+            self._errors, distances.value, settings.distance, settings.influence
+        )
+        return Measurement(self._errors, distances.jacobian, distances.drift, self._unbounded)
 
     def write(self, state: State) -> None:
         super().write(state)
-        self.margin = float(self.distances.value.min(initial=np.inf)) - self.settings.distance
-        self.error = max(-self.margin, 0.0)
+        self.margin, self.error = self._room, max(-self._room, 0.0)
 
     def add_hessian(self, multipliers: Array, curvature: Curvature) -> None:
         near = self.distances.value <= self.settings.influence
@@ -71,6 +72,16 @@ class ClearanceTask(KinematicTask):
 
     def describe(self, row: int, side: int) -> str:
         return f"{self.name} ({self.labels[row]})"
+
+
+@kernel
+def _shortfalls(errors: Array, distances: Array, least: float, influence: float) -> float:
+    """Fill each row's error, -inf for a pair that is left out. Return the least room."""
+    room = np.inf
+    for i, distance in enumerate(distances):
+        errors[i] = -np.inf if distance > influence else min(least - distance, _DEEPEST)
+        room = min(room, distance - least)
+    return room
 
 
 def capsules_of(robot: Robot, links: Sequence[str] | None, key: str) -> list[Capsule]:

@@ -24,8 +24,8 @@ class ContactForces(UnitRowTask):
         self.columns = context.robot.nv + np.arange(len(self.labels))
 
     def write(self, state: State) -> None:
-        self.write_equal(0.0)
+        self.rows.lower[:] = self.rows.upper[:] = 0.0
 
     def solved(self, x: Array) -> None:
         coefficients = x[self.context.robot.nv :]
-        self.error = self.context.robot.mass * math.sqrt(coefficients @ coefficients)
+        self.error = self.context.robot.mass * math.sqrt(coefficients.dot(coefficients))

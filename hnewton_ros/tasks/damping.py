@@ -38,4 +38,4 @@ class Damping(UnitRowTask):
     def write(self, state: State) -> None:
         v = state.v[self.columns]
         self.write_equal(self._kept * self.context.acceleration[self.columns] - self._decay * v)
-        self.error = math.sqrt(v @ v)
+        self.error = math.sqrt(v.dot(v))

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from hnewton_ros.arrays import Array
+from hnewton_ros.arrays import Array, kernel, vector_kernel
 from hnewton_ros.errors import SettingError
 from hnewton_ros.robot.model import BASE_DOFS
 from hnewton_ros.robot.state import State
@@ -42,18 +40,42 @@ class EquationOfMotion(Task):
         self.labels = BASE_DOFS * robot.floating_base + robot.joint_names
 
     def write(self, state: State) -> None:
-        matrix, bias = self._dynamics.torque_terms(state)
-        np.multiply(matrix, self.scale[:, None], out=self.rows.matrix)
-        np.multiply(-self._limits - bias, self.scale, out=self.rows.lower)
-        np.multiply(self._limits - bias, self.scale, out=self.rows.upper)
+        _write_rows(*self.rows, *self._dynamics.torque_terms(state), self._limits, self.scale)
 
     def solved(self, x: Array) -> None:
-        matrix, lower, upper = self.rows
-        values = matrix @ x
-        excess = np.maximum(np.maximum(lower - values, values - upper), 0.0) / self.scale
-        self.error = self.context.robot.mass * math.sqrt(excess @ excess)
+        self.error = self.context.robot.mass * _violation(*self.rows, self.scale, x)
 
     def describe(self, row: int, side: int) -> str:
         if self._limits[row]:
             return f"{self.labels[row]} (torque limit)"
         return self.name if self.labels[row] in BASE_DOFS else f"{self.labels[row]} (no motor)"
+
+
+@kernel
+def _write_rows(
+    matrix: Array,
+    lower: Array,
+    upper: Array,
+    terms: Array,
+    bias: Array,
+    limits: Array,
+    scale: Array,
+) -> None:
+    """Write −limits ≤ terms @ x + bias ≤ limits."""
+    for i in range(len(matrix)):
+        factor = scale[i]
+        lower[i], upper[i] = factor * (-limits[i] - bias[i]), factor * (limits[i] - bias[i])
+        for j in range(matrix.shape[1]):
+            matrix[i, j] = factor * terms[i, j]
+
+
+@vector_kernel
+def _violation(matrix: Array, lower: Array, upper: Array, scale: Array, x: Array) -> float:
+    """The norm of how far x is outside the rows' bounds, without their weights."""
+    squared = 0.0
+    for i in range(len(matrix)):
+        value = 0.0
+        for j in range(len(x)):
+            value += matrix[i, j] * x[j]
+        squared += (max(lower[i] - value, value - upper[i], 0.0) / scale[i]) ** 2
+    return np.sqrt(squared)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pinocchio as pin
 
-from hnewton_ros.arrays import Array, skew
+from hnewton_ros.arrays import Array, kernel, skew
 from hnewton_ros.robot.curvature import Curvature
 from hnewton_ros.robot.model import Robot
 from hnewton_ros.robot.rotations import Rotation, matrix_of, quaternion_of, turn_between
@@ -19,6 +19,8 @@ from hnewton_ros.targets.signal import Signal
 from hnewton_ros.targets.target import Target, Values
 from hnewton_ros.tasks.base import Context
 from hnewton_ros.tasks.kinematic import GainSettings, KinematicTask, Measurement
+
+_STILL = np.zeros(3)
 
 
 class FrameSettings(GainSettings):
@@ -54,30 +56,29 @@ class Part:
     """Some of x, y and z of a position or an orientation, driven to a signal."""
 
     channel: str
+    first_row = 0
 
     def __init__(self, quantity: Vector | Rotation, axes: Any) -> None:
         self.quantity = quantity
         self.axes = ["xyz".index(letter) for letter in axes]
-        # Any subset of three is evenly spaced, and a slice is cheaper than a list.
-        first, last = self.axes[0], self.axes[-1]
-        self._rows = slice(first, last + 1, 2 if self.axes == [0, 2] else 1)
+        self._picked = np.array(self.axes)
 
     def current(self, state: State) -> Array:
         self.quantity.update(state)
         return self.quantity.value
 
-    def measure(self, state: State, signal: Signal) -> Measurement:
-        quantity, rows = self.quantity, self._rows
+    def measure(self, state: State, signal: Signal, terms: Array, jacobian: Array) -> None:
+        """Fill its share of the task's Jacobian, errors, drifts and target's rates."""
+        quantity = self.quantity
         quantity.update(state)
-        terms = self._error(signal)[rows], quantity.jacobian[rows], quantity.drift[rows]
-        if not signal.moving:
-            return Measurement(*terms)
-        velocity, acceleration = self._feed_forward(signal)
-        return Measurement(*terms, None, velocity[rows], acceleration[rows])
+        rates = self._feed_forward(signal) if signal.moving else (_STILL, _STILL)
+        found = quantity.jacobian, self._error(signal), quantity.drift, *rates
+        _pick(terms, jacobian, self.first_row, self._picked, *found)
 
     def add_hessian(self, multipliers: Array, curvature: Curvature) -> None:
+        """`multipliers` are the whole task's."""
         full = np.zeros(3)
-        full[self._rows] = multipliers
+        full[self._picked] = multipliers[self.first_row : self.first_row + len(self.axes)]
         self.quantity.add_curvature(full, curvature)
 
     def _error(self, signal: Signal) -> Array:
@@ -103,7 +104,7 @@ class OrientationPart(Part):
     def _error(self, signal: Signal) -> Array:
         if signal.value is not self._quaternion:
             self._quaternion, self._goal = signal.value, matrix_of(signal.value)
-        remaining = self.quantity.value.T @ self._goal
+        remaining = self.quantity.value.T.dot(self._goal)
         if len(self.axes) != 2:
             return pin.log3(remaining)
         # Only the tilt of the free axis counts, however far the frame is turned about it.
@@ -133,6 +134,11 @@ class PartsTask(KinematicTask):
             for part in parts
             for axis in part.axes
         ]
+        parts[-1].first_row = len(self.labels) - len(parts[-1].axes)
+        self._terms = np.zeros((4, len(self.labels)))
+        error, drift, *rates = self._terms
+        jacobian = np.zeros((len(self.labels), context.robot.nv))
+        self._measurement = Measurement(error, jacobian, drift, None, *rates)
         channels = [part.channel for part in parts]
         self.target = Target(settings, context.robot, context.dt, channels, reference)
 
@@ -140,21 +146,32 @@ class PartsTask(KinematicTask):
         return {part.channel: part.current(state) for part in self.parts}
 
     def measure(self, state: State) -> Measurement:
-        signals = self.target.signals
-        pieces = [part.measure(state, signals[part.channel]) for part in self.parts]
-        return pieces[0] if len(pieces) == 1 else _stacked(*pieces)
+        signals, measurement = self.target.signals, self._measurement
+        for part in self.parts:
+            part.measure(state, signals[part.channel], self._terms, measurement.jacobian)
+        return measurement
 
     def add_hessian(self, multipliers: Array, curvature: Curvature) -> None:
         for part in self.parts:
-            part.add_hessian(multipliers[: len(part.axes)], curvature)
-            multipliers = multipliers[len(part.axes) :]
+            part.add_hessian(multipliers, curvature)
 
 
-def _stacked(first: Measurement, second: Measurement) -> Measurement:
-    def joined(one: Array | None, other: Array | None) -> Any:
-        if one is None and other is None:
-            return None
-        one = np.zeros_like(first.error) if one is None else one
-        return np.concatenate((one, np.zeros_like(second.error) if other is None else other))
-
-    return Measurement(*map(joined, first, second))
+@kernel
+def _pick(
+    terms: Array,
+    rows: Array,
+    first: int,
+    axes: Array,
+    jacobian: Array,
+    error: Array,
+    drift: Array,
+    velocity: Array,
+    acceleration: Array,
+) -> None:
+    """Copy `axes` of the last five arrays into `rows` and `terms`, from the row `first` on."""
+    for i, axis in enumerate(axes):
+        row = first + i
+        terms[0, row], terms[1, row] = error[axis], drift[axis]
+        terms[2, row], terms[3, row] = velocity[axis], acceleration[axis]
+        for j in range(rows.shape[1]):
+            rows[row, j] = jacobian[axis, j]

@@ -33,7 +33,7 @@ class FrictionCones(UnitRowTask):
 
     def solved(self, x: Array) -> None:
         if self.labels:
-            self.margin = self.context.robot.mass * float(x[self.columns].min())
+            self.margin = self.context.robot.mass * min(x[self.columns].tolist())
             self.error = max(-self.margin, 0.0)
 
     def describe(self, row: int, side: int) -> str:

@@ -93,16 +93,15 @@ class KinematicTask(Task):
         error, jacobian, drift, upper_error, velocity, acceleration = self.measure(state)
         if drift is None:
             drift = self._estimate_drift(jacobian, state)
-        feed_forward = self._zeros if acceleration is None else acceleration
-        if velocity is not None:
-            feed_forward = feed_forward + self.kv * velocity
         self.error, margin = _write_law(
             *self.rows,
             jacobian,
             drift,
             error,
             error if upper_error is None else upper_error,
-            feed_forward,
+            # One layout in memory, or a target that starts to move would compile the kernel anew.
+            self._zeros if velocity is None else np.ascontiguousarray(velocity, float),
+            self._zeros if acceleration is None else np.ascontiguousarray(acceleration, float),
             state.v,
             self._usable,
             self.scale,
@@ -134,7 +133,8 @@ def _write_law(
     drift: Array,
     lower_error: Array,
     upper_error: Array,
-    feed_forward: Array,
+    target_velocity: Array,
+    target_acceleration: Array,
     v: Array,
     usable: Array,
     scale: Array,
@@ -143,8 +143,10 @@ def _write_law(
     """Write the rows. Return the norm of the violation, and the least room to a bound."""
     kp, kv, drift_gain = law
     rows = len(lower)
-    if jacobian.shape != (rows, len(v)) or not (
-        len(drift) == len(lower_error) == len(upper_error) == len(feed_forward) == rows
+    if not (
+        jacobian.shape == (rows, len(v))
+        and len(drift) == len(lower_error) == len(upper_error) == rows
+        and len(target_velocity) == len(target_acceleration) == rows
     ):
         raise ValueError("a measurement must have a row for each label and a column for each dof")
     squared, margin = 0.0, np.inf
@@ -157,7 +159,7 @@ def _write_law(
         for j in range(len(v)):
             rate += jacobian[i, j] * v[j]
             matrix[i, j] = scale[i] * usable[j] * jacobian[i, j]
-        free = feed_forward[i] - kv * rate - drift_gain * drift[i]
+        free = target_acceleration[i] + kv * (target_velocity[i] - rate) - drift_gain * drift[i]
         if below != -np.inf:
             lower[i] = scale[i] * (free + kp * below)
         if above != np.inf:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
 
+from hnewton_ros.arrays import Array, kernel
 from hnewton_ros.robot.state import State
 from hnewton_ros.targets.target import Target, Values, finite_array
 from hnewton_ros.tasks.base import Context, UnitRowTask
@@ -30,7 +30,7 @@ class Posture(UnitRowTask):
         self.columns, self._q_indices = robot.dofs[joints], robot.q_indices[joints]
         if settings.joints:
             self.dofs = self.columns
-        self._continuous = np.flatnonzero(robot.continuous[joints])
+        self._continuous = robot.continuous[joints]
         self.target = Target(settings.target, robot, context.dt, ["joints"], None, self.labels)
 
     def current(self, state: State) -> Values:
@@ -45,11 +45,41 @@ class Posture(UnitRowTask):
     def write(self, state: State) -> None:
         signal = self.target.signals["joints"]
         signal.advance(state.time)
-        error = signal.value - state.q[self._q_indices]
-        if len(self._continuous):
-            error[self._continuous] = (error[self._continuous] + np.pi) % (2 * np.pi) - np.pi
-        law = self.kp * error - self.kv * state.v[self.columns]
-        if signal.moving:
-            law += self.kv * signal.velocity + signal.acceleration
-        self.write_equal(law)
-        self.error = math.sqrt(error @ error)
+        self.error = _write_law(
+            *self.rows[1:],
+            self.scale,
+            state.q[self._q_indices],
+            state.v[self.columns],
+            self._continuous,
+            signal.value,
+            signal.velocity,
+            signal.acceleration,
+            self.kp,
+            self.kv,
+        )
+
+
+@kernel
+def _write_law(
+    lower: Array,
+    upper: Array,
+    scale: Array,
+    q: Array,
+    v: Array,
+    continuous: Array,
+    goal: Array,
+    goal_velocity: Array,
+    goal_acceleration: Array,
+    kp: float,
+    kv: float,
+) -> float:
+    """Write each joint's PD law, and return the norm of the error."""
+    squared = 0.0
+    for i in range(len(q)):
+        error = goal[i] - q[i]
+        if continuous[i]:
+            error = (error + np.pi) % (2 * np.pi) - np.pi
+        law = kp * error + kv * (goal_velocity[i] - v[i]) + goal_acceleration[i]
+        lower[i] = upper[i] = scale[i] * law
+        squared += error**2
+    return np.sqrt(squared)

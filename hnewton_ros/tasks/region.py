@@ -51,8 +51,8 @@ class RegionTask(KinematicTask):
     def measure(self, state: State) -> Measurement:
         point, normals = self.point, self.normals
         point.update(state)
-        value = normals @ point.value
-        jacobian, drift = normals @ point.jacobian, normals @ point.drift
+        value = normals.dot(point.value)
+        jacobian, drift = normals.dot(point.jacobian), normals.dot(point.drift)
         return Measurement(self.lower - value, jacobian, drift, self.upper - value)
 
     def add_hessian(self, multipliers: Array, curvature: Curvature) -> None:

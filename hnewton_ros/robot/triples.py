@@ -1,0 +1,43 @@
+"""Three-vectors for kernels. As tuples they live in registers, where an array view does not."""
+
+from __future__ import annotations
+
+from hnewton_ros.arrays import Array, kernel
+
+Triple = tuple[float, float, float]
+ZERO = (0.0, 0.0, 0.0)
+
+
+@kernel
+def dot(a: Triple, b: Triple) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@kernel
+def cross(a: Triple, b: Triple) -> Triple:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@kernel
+def plus(a: Triple, scale: float, b: Triple) -> Triple:
+    """a + scale b."""
+    return a[0] + scale * b[0], a[1] + scale * b[1], a[2] + scale * b[2]
+
+
+@kernel
+def column(matrix: Array, index: int) -> Triple:
+    """The first three entries of a column: an axis or the origin of a pose, or a linear part."""
+    return matrix[0, index], matrix[1, index], matrix[2, index]
+
+
+@kernel
+def twist(matrix: Array, index: int) -> tuple[Triple, Triple]:
+    """The linear and the angular part of a column of six."""
+    return column(matrix, index), (matrix[3, index], matrix[4, index], matrix[5, index])
+
+
+@kernel
+def turned(pose: Array, a: Triple) -> Triple:
+    """A vector that is given in a pose's axes, in the world's."""
+    x, y, z = column(pose, 0), column(pose, 1), column(pose, 2)
+    return plus(plus(plus(ZERO, a[0], x), a[1], y), a[2], z)
