@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import coal
 import numpy as np
-from scipy.optimize import minimize
 from scipy.spatial import ConvexHull, QhullError
 
 from hnewton_ros.arrays import Array
@@ -50,6 +49,8 @@ def _enclose(shape: Any) -> tuple[Array, float]:
 
 def fit_capsule(points: Array) -> tuple[Array, float]:
     """The ends and radius of a capsule around `points`, at a local minimum of its volume."""
+    from scipy.optimize import minimize  # slow to import, and only boxes and meshes need it
+
     try:
         points = points[ConvexHull(points).vertices]
     except QhullError:
