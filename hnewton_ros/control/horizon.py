@@ -48,7 +48,7 @@ def eigenvalue_floor(coasting: float) -> float:
     It rises with speed, as the quadratic model holds less well, and again near rest, which ends
     a creep along flat valleys.
     """
-    return 1e-4 + 0.1 * coasting**2 + _STICTION / (coasting + 0.1 * _STICTION)
+    return 1e-4 + 0.03 * coasting**2 + _STICTION / (coasting + 0.1 * _STICTION)
 
 
 class HorizonRows(NewtonRows):
