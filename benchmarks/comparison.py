@@ -21,8 +21,8 @@ METHODS = {
     "Weighted (0.05)": {"control.method": "weighted"},
     "hnewton_ros (default)": {},
 }
-# The target is out of reach, and has been still for 15 s.
-DURATION = 20.0
+# The target is out of reach, and has been still for 12 s.
+DURATION = 17.0
 
 
 def main() -> None:

@@ -45,11 +45,11 @@
       rest: {type: damping}
       forces: {type: contact_forces}
     simulation:
-      duration: 36.0
+      duration: 30.0
       targets:
         right_hand:
           waypoints:
-            near: {time: 1.0, position: [0.3, -0.4, 0.9]}
-            far: {time: 5.0, position: [1.3, -1.0, 1.5]}
-            still_far: {time: 21.0, position: [1.3, -1.0, 1.5]}
-            back: {time: 25.0, position: [0.3, -0.4, 0.9]}
+            near: {time: 0.5, position: [0.3, -0.4, 0.9]}
+            far: {time: 4.5, position: [1.3, -1.0, 1.5]}
+            still_far: {time: 17.0, position: [1.3, -1.0, 1.5]}
+            back: {time: 21.0, position: [0.3, -0.4, 0.9]}

@@ -16,7 +16,7 @@ from hnewton_ros.config.validation import validate
 from hnewton_ros.errors import SettingError
 
 # Parameters of the node itself, which people keep in the same parameter file.
-NODE_PARAMETERS = ("autostart", "hierarchy_file", "use_sim_time")
+NODE_PARAMETERS = ("autostart", "hierarchy_file", "start_type_description_service", "use_sim_time")
 
 
 class Config:

@@ -14,7 +14,7 @@ FILES = {
     "jvrc1": ROOT / "examples" / "jvrc1.yaml",
 }
 DT = 0.005
-FAR_UNTIL = round(21 / DT)
+FAR_UNTIL = round(17 / DT)
 
 
 def play(robot, seconds, method="newton"):
@@ -34,12 +34,12 @@ def velocities(controller, ticks):
 
 @pytest.fixture(scope="module")
 def stand_in():
-    return play("stand-in", 36)
+    return play("stand-in", 30)
 
 
 @pytest.fixture(scope="module", params=FILES)
 def demo(request, stand_in):
-    return stand_in if request.param == "stand-in" else play(request.param, 36)
+    return stand_in if request.param == "stand-in" else play(request.param, 44)
 
 
 def test_the_hand_goes_out_of_reach_and_comes_back(demo):
