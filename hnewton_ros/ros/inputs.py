@@ -16,7 +16,7 @@ from sensor_msgs.msg import JointState
 
 from hnewton_ros.ros import optional
 from hnewton_ros.ros.inbox import Inbox, newest
-from hnewton_ros.ros.joint_state_reader import JointStateReader
+from hnewton_ros.ros.readers import JointStateReader, read_pose
 from hnewton_ros.ros.ticker import Ticker
 from hnewton_ros.runtime.loop import ControlLoop
 from hnewton_ros.runtime.targets import Source, sources
@@ -82,8 +82,9 @@ class Inputs:
             if (source, reliable) not in routes:
                 kind = getattr(geometry_msgs.msg, source.message_type)
                 qos = QoSProfile(depth=1) if reliable else newest(1)
-                inbox = Inbox(self._node, kind, source.topic, qos)
-                receive = partial(self._loop.targets.add, source)
+                raw = source.carrier.type == "pose"
+                inbox = Inbox(self._node, kind, source.topic, qos, raw)
+                receive = partial(self._on_pose if raw else self._loop.targets.add, source)
                 routes[source, reliable] = _Route(inbox, receive, is_spare=reliable)
         self._use(routes)
         self.listen_to_tf_if_needed()
@@ -109,6 +110,9 @@ class Inputs:
 
     def _on_joint_state(self, raw: bytes, now: float) -> None:
         self._loop.states.add(self._reader.read(raw), now)
+
+    def _on_pose(self, source: Source, raw: bytes, now: float) -> None:
+        self._loop.targets.add(source, read_pose(raw), now)
 
     def _on_tf(self, message: Any, static: bool) -> None:
         frames = self._loop.targets.frames

@@ -49,7 +49,7 @@ class JointStates:
         if not len(ours) or order.overtaken(message, now):
             return
         values = np.asarray(message.position)[theirs]
-        if not np.abs(values).max() <= LARGEST:
+        if not math.hypot(*values.tolist()) <= LARGEST:
             usable = np.abs(values) <= LARGEST
             ours, values = ours[usable], values[usable]
         self.positions[ours] = values

@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -48,6 +49,7 @@ class Source(NamedTuple):
         return TARGET_TYPES[self.carrier.type]
 
 
+@cache
 def topic_token(name: str) -> str:
     """Return `name` with what ROS does not allow in a topic replaced by underscores."""
     token = "".join(c if c.isascii() and c.isalnum() else "_" for c in name)

@@ -1,4 +1,7 @@
-"""Reads serialised JointState messages without building their names again each time."""
+"""Reads the two messages that come on every tick from their bytes, which is cheaper.
+
+Each result has the fields of its message that the runtime uses.
+"""
 
 from __future__ import annotations
 
@@ -7,12 +10,15 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from geometry_msgs.msg import PoseStamped
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
 LITTLE_ENDIAN_CDR = b"\x00\x01"
 MOST_SENDERS = 8
 _STAMP = struct.Struct("<iI")
+_LENGTH = struct.Struct("<I")
+_POSE = struct.Struct("<7d")
 _BODY = 4  # where the fields begin, and what their alignment counts from
 _AFTER_STAMP = _BODY + _STAMP.size
 
@@ -24,6 +30,24 @@ class _Stamp(NamedTuple):
 
 class _Header(NamedTuple):
     stamp: _Stamp
+    frame_id: str = ""
+
+
+class _Vector(NamedTuple):
+    x: float
+    y: float
+    z: float
+    w: float = 0.0
+
+
+class _Pose(NamedTuple):
+    position: _Vector
+    orientation: _Vector
+
+
+class _PoseStamped(NamedTuple):
+    header: _Header
+    pose: _Pose
 
 
 class _Positions(NamedTuple):
@@ -47,7 +71,6 @@ class JointStateReader:
         self._layouts: list[_Layout] = []
 
     def read(self, raw: bytes) -> Any:
-        """Return an object with a JointState's `header.stamp`, `name` and `position`."""
         plain = raw.startswith(LITTLE_ENDIAN_CDR)
         for pattern, names, start in self._layouts if plain else ():
             if raw.startswith(pattern, _AFTER_STAMP) and len(raw) >= start + 8 * len(names):
@@ -59,9 +82,20 @@ class JointStateReader:
         return message
 
 
+def read_pose(raw: bytes) -> Any:
+    start = _AFTER_STAMP + _LENGTH.size
+    end = start + int.from_bytes(raw[_AFTER_STAMP:start], "little")
+    if not raw.startswith(LITTLE_ENDIAN_CDR) or len(raw) < _aligned(end, 8) + _POSE.size:
+        return deserialize_message(raw, PoseStamped)
+    frame = raw[start : end - 1].decode(errors="replace")
+    values = _POSE.unpack_from(raw, _aligned(end, 8))
+    pose = _Pose(_Vector(*values[:3]), _Vector(*values[3:]))
+    return _PoseStamped(_Header(_Stamp(*_STAMP.unpack_from(raw, _BODY)), frame), pose)
+
+
 def _layout(raw: bytes, message: JointState) -> _Layout:
     def after_string(start: int) -> int:
-        return _aligned(start + 4 + struct.unpack_from("<I", raw, start)[0], 4)
+        return _aligned(start + 4 + _LENGTH.unpack_from(raw, start)[0], 4)
 
     end = after_string(_AFTER_STAMP) + 4  # the frame, and the count of names
     for _ in message.name:
