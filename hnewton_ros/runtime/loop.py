@@ -108,9 +108,8 @@ class ControlLoop:
         """Brake, then become INACTIVE."""
         self.stop(DEACTIVATED)
         self._after_braking = Mode.INACTIVE
-        self.targets.forget()
         if at_once or self.mode is not Mode.BRAKING:
-            self.mode = Mode.INACTIVE
+            self._end_commands()
 
     def stop(self, reason: str, outage_began: float | None = None) -> None:
         """Brake and stay stopped. An outage, unlike any other cause, may end by itself."""
@@ -153,8 +152,13 @@ class ControlLoop:
         if self.mode is Mode.BRAKING and self.controller.at_rest:
             self._rested = min(self._rested, now)
             if now >= self._rested + SETTLING_TIME:
-                self.mode = self._after_braking
+                self._end_commands()
         return self.command
+
+    def _end_commands(self) -> None:
+        self.mode = self._after_braking
+        if self.mode is Mode.INACTIVE:
+            self.targets.forget()
 
     def _not_running(self) -> str:
         return ": ".join(filter(None, [f"the controller is {self.mode.value}", self.reason]))
@@ -167,7 +171,8 @@ class ControlLoop:
             # The robot has long stopped at the last command, so braking would start it again.
             if self.mode is Mode.RUNNING:
                 self.stop(f"the node stalled for {gap:.2f} s", outage_began=self._last_tick)
-            self.mode, self._rested = self._after_braking, now
+            self._rested = now
+            self._end_commands()
         if self.mode is Mode.STOPPED and self._outage_began is not None:
             self._resume_after_outage(now, self._outage_began)
         if self.mode is Mode.WAITING:
@@ -233,4 +238,4 @@ class ControlLoop:
             self.stop("the clock jumped back")
             self.activate(now)
         elif self.mode is Mode.BRAKING:
-            self.mode = self._after_braking
+            self._end_commands()

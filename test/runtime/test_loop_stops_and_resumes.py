@@ -46,6 +46,14 @@ def test_an_old_target_does_not_move_the_robot_at_activation(moving):
     assert speeds(moving.run(0.5)).max() < 1e-6
 
 
+def test_a_target_that_comes_while_braking_does_not_outlive_deactivation(moving):
+    moving.loop.deactivate()
+    moving.aim(GOAL)
+    moving.run(1.0)
+    moving.loop.activate(moving.now)
+    assert speeds(moving.run(0.5)).max() < 1e-6
+
+
 def test_stale_joint_states_brake_then_end_the_commands(moving):
     moving.publishes = False
     sent = speeds(moving.run(1.5))
