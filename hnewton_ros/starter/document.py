@@ -11,7 +11,8 @@ from hnewton_ros.starter.survey import Survey
 from hnewton_ros.starter.yaml_text import comment, entry, indented
 
 _LEG_SECONDS = 3.0
-_KP = 25.0
+# A robot that must also balance gets the gentler gain.
+_KP, _GENTLE_KP = 9.0, 4.0
 _MOST_NAMED = 4
 
 
@@ -121,17 +122,18 @@ class _Levels:
 
     def _add_motion(self) -> None:
         survey, root = self._survey, self._survey.robot.frame_names[0]
+        kp = _GENTLE_KP if any(foot.flat for foot in survey.feet) else _KP
         hands = {
             name: {"type": "position", "frame": arm.link}
             | ({"offset": arm.offset} if arm.offset.any() else {})
-            | {"kp": _KP}
+            | {"kp": kp}
             for name, arm in zip(self._names(survey.arms, "hand"), survey.arms, strict=True)
         }
         self.moved = next(iter(hands), "trunk")
         if hands:
             self._add(hands, "`type: pose` would hold the orientation too. A higher kp is faster.")
         if survey.robot.floating_base:
-            self._add({"trunk": {"type": "pose", "frame": root, "kp": 4.0 if hands else _KP}})
+            self._add({"trunk": {"type": "pose", "frame": root, "kp": kp}})
 
     def _names(self, limbs: list[Limb], word: str) -> list[str]:
         """Task names, which must also do in a ROS topic."""

@@ -42,7 +42,7 @@ class Stage:
         self.size = float(np.max(high - low))
         self._add_floor(min(float(low[2]), 0.0))
         server.initial_camera.look_at = (low + high) / 2
-        server.initial_camera.position = (low + high) / 2 + self.size * np.array([1.9, 0.45, 0.5])
+        server.initial_camera.position = (low + high) / 2 + self.size * np.array([1.1, -1.9, 0.5])
         server.initial_camera.fov = 0.75
 
     def show(self, q: Array) -> None:

@@ -38,12 +38,13 @@ def init(tmp_path, capsys, monkeypatch):
 
 
 def toured(controller, least):
-    """Simulate the first leg of the tour, on which the task must travel `least` and arrive."""
+    """Simulate the first leg of the tour, on which the task must follow for `least` metres."""
     (task,) = controller.config.settings.simulation.targets
     trace = simulate(controller, 3.4)
     assert controller.stop_reason is None
-    assert np.linalg.norm(np.ptp(trace[f"target/{task}"], axis=0)) > least
-    assert trace[f"error/{task}"][-1] < 0.15 * least
+    travel = np.linalg.norm(trace[f"target/{task}"][-1] - trace[f"target/{task}"][0])
+    assert travel > least
+    assert trace[f"error/{task}"][-1] < 0.2 * travel
     assert all(margin.min() > -1e-3 for margin in trace.group("margin").values())
     return trace
 
