@@ -18,7 +18,7 @@ from hnewton_ros.robot.state import Frame
 from hnewton_ros.tasks.obstacle import Obstacle
 from hnewton_ros.tasks.posture import Posture
 from hnewton_ros.view.session import Session
-from hnewton_ros.view.stage import Stage, add_triangles, place
+from hnewton_ros.view.stage import Stage, add_triangles, fresh_path, place
 
 Post = Callable[[Callable[[], Any]], None]
 """Hands work from the server's thread to the controller's."""
@@ -29,7 +29,8 @@ _OBSTACLE_COLOUR = np.array([235, 180, 70])
 class Gizmo:
     """Follows a task's target, and leads it while it is held."""
 
-    def __init__(self, stage: Stage, session: Session, name: str, path: str, post: Post) -> None:
+    def __init__(self, stage: Stage, session: Session, name: str, post: Post) -> None:
+        path = fresh_path("target")
         self._session, self._name, self._post, self._held = session, name, post, False
         self._task = task = session.controller.tasks[name]
         assert task.target is not None
@@ -125,12 +126,12 @@ class Sliders:
 
 def make_handles(stage: Stage, session: Session, post: Post) -> list[Gizmo | Sliders]:
     handles: list[Gizmo | Sliders] = []
-    for index, name in enumerate(session.movable()):
+    for name in session.movable():
         task = session.controller.tasks[name]
         if isinstance(task, Posture):
             handles.append(Sliders(stage, session, task, post))
         elif task.target is not None and "joints" not in task.target.channels:
-            handles.append(Gizmo(stage, session, name, f"/target{index}", post))
+            handles.append(Gizmo(stage, session, name, post))
     return handles
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 import pinocchio as pin
 import viser
@@ -13,6 +15,7 @@ from hnewton_ros.robot.model import Robot
 TARGET_COLOUR = (237, 77, 41)
 # Pure white would vanish into the page.
 _BRIGHTEST = 0.8
+_serials = itertools.count()
 
 
 class Stage:
@@ -28,13 +31,14 @@ class Stage:
         solids, scene = robot_solids(robot.model, geometry), server.scene
         scene.reset()
         scene.configure_environment_map("city", environment_intensity=0.35)
+        root = fresh_path("robot")
         self._joints = {
-            joint: scene.add_frame(f"/robot/{joint}", show_axes=False)
+            joint: scene.add_frame(f"{root}/{joint}", show_axes=False)
             for joint in {solid.joint for solid in solids}
         }
         for index, solid in enumerate(solids):
             colour = np.minimum(solid.colour, _BRIGHTEST) * 255
-            add_triangles(server, f"/robot/{solid.joint}/{index}", solid.triangles, colour)
+            add_triangles(server, f"{root}/{solid.joint}/{index}", solid.triangles, colour)
         self.show(q)
         placed = [(solid.triangles[:, 0], self._data.oMi[solid.joint]) for solid in solids]
         corners = np.concatenate([points @ at.rotation.T + at.translation for points, at in placed])
@@ -60,7 +64,7 @@ class Stage:
     def _add_floor(self, height: float) -> None:
         cell = 2.0 ** round(np.log2(self.size / 8))
         self.server.scene.add_grid(
-            "/floor",
+            fresh_path("floor"),
             width=32 * cell,
             height=32 * cell,
             cell_size=cell,
@@ -69,6 +73,11 @@ class Stage:
             section_color=(195, 200, 208),
             position=(0.0, 0.0, height),
         )
+
+
+def fresh_path(name: str) -> str:
+    """A path never used before: an open page gives a reused one the pose of the removed node."""
+    return f"/{name}{next(_serials)}"
 
 
 def add_triangles(server: viser.ViserServer, path: str, triangles: Array, colour: Array) -> None:

@@ -17,16 +17,17 @@ tasks:
   hand: {{type: position, frame: tip, kp: 25.0}}
 """
 # Where the browser itself draws a point of a scene node: in the world, and on the screen.
-LOCATE = """([name, local]) => {
+LOCATE = """([pattern, local]) => {
   const {nodeRefFromName, camera, canvas} = window.__viserMutable;
+  const name = Object.keys(nodeRefFromName).findLast(key => key.match(pattern));
   const node = nodeRefFromName[name], box = canvas.getBoundingClientRect();
   if (!node) return null;
   const world = node.localToWorld(camera.position.clone().set(...local));
   const seen = world.clone().project(camera);
-  return {world: world.toArray(),
+  return {world: nodeRefFromName[''].worldToLocal(world).toArray(),
           pixel: [box.x + box.width * (1 + seen.x) / 2, box.y + box.height * (1 - seen.y) / 2]};
 }"""
-TIP, TARGET = ["/robot/3", [0, 0, 1]], ["/target0/marker", [0, 0, 0]]
+TIP, TARGET = ["robot[0-9]+/3$", [0, 0, 1]], ["/marker$", [0, 0, 0]]
 GAP = f"""(point) => {{
   const tip = ({LOCATE})({TIP})?.world, goal = point ?? ({LOCATE})({TARGET})?.world;
   return tip && goal ? Math.hypot(...tip.map((x, i) => x - goal[i])) : NaN;
@@ -49,6 +50,12 @@ def file(tmp_path):
 def wait_for_gap(page, test, point=None):
     """Wait until the drawn tip's distance from `point`, or from its target, passes `test`."""
     page.wait_for_function(f"(point) => ({GAP})(point) {test}", arg=point, polling=100)
+
+
+def enter_number(page, text):
+    box = page.locator("input[inputmode=decimal]:visible")
+    box.fill(text)
+    box.press("Enter")
 
 
 def test_the_robot_follows_a_dragged_target_and_a_saved_file(browser, file):
@@ -80,15 +87,24 @@ def test_the_robot_follows_a_dragged_target_and_a_saved_file(browser, file):
         page.locator("tr[data-task=hand] .newton").wait_for(state="detached")
         page.wait_for_function("+document.querySelector('.chatter').innerText > 5", polling=100)
 
+        # Another robot section rebuilds the scene; a slider then straightens the last joint.
+        posture = FILE.replace("type: position, frame: tip", "type: posture, joints: [joint3]")
+        file.write_text(posture.replace(str(BENT), "{joint3: 1.0}"))
+        page.get_by_text("Target of hand").click()
+        wait_for_gap(page, "< 0.01", [np.sin(1), 0, 2 + np.cos(1)])
+        assert page.evaluate(LOCATE, ["robot[0-9]+/1$", [0, 0, 1]])["world"] == pytest.approx(
+            [0, 0, 1], abs=1e-6
+        )
+        enter_number(page, "0")
+        wait_for_gap(page, "< 0.01", [0, 0, 3])
+
 
 def test_a_trace_plays_back_and_can_be_wound_to_any_time(browser, file):
     config = load_config(file).edited({"tasks.hand.target.position": [1.0, 0.0, 1.5]})
     trace = simulate(config, 3.0, file.parent / "trace.npz")
     with viewing(browser, file.parent) as page:
         wait_for_gap(page, "< 0.01")
-        clock = page.locator("input[inputmode=decimal]:visible")
         page.get_by_label("Paused").click()
-        clock.fill("0.1")
-        clock.press("Enter")
+        enter_number(page, "0.1")
         wait_for_gap(page, "> 0.5")
         page.locator("tr[data-task=hand]").get_by_text(f"{trace['error/hand'][4]:.3f}").wait_for()

@@ -14,7 +14,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 # Software WebGL on a busy machine draws about a frame a second.
-PATIENCE_MS = 45_000
+PATIENCE_MS = 60_000
 
 
 @contextlib.contextmanager
