@@ -9,6 +9,11 @@ ZERO = (0.0, 0.0, 0.0)
 
 
 @kernel
+def triple(values: Array) -> Triple:
+    return values[0], values[1], values[2]
+
+
+@kernel
 def dot(a: Triple, b: Triple) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
@@ -38,6 +43,6 @@ def twist(matrix: Array, index: int) -> tuple[Triple, Triple]:
 
 @kernel
 def turned(pose: Array, a: Triple) -> Triple:
-    """A vector that is given in a pose's axes, in the world's."""
+    """The upper left 3 × 3 of a pose, or of any matrix, times a."""
     x, y, z = column(pose, 0), column(pose, 1), column(pose, 2)
     return plus(plus(plus(ZERO, a[0], x), a[1], y), a[2], z)

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from hnewton_ros.arrays import Array, skew
+from hnewton_ros.arrays import Array, kernel, skew
 from hnewton_ros.robot.curvature import Curvature
 from hnewton_ros.robot.state import Frame, State
+from hnewton_ros.robot.triples import ZERO, column, cross, dot, plus, triple, turned, twist
+
+# Closer than this (m) a point has no usable direction, and the Jacobian stops growing.
+_NEAREST = 1e-3
+_IDENTITY = np.eye(3)
 
 
 class Vector:
@@ -78,18 +83,14 @@ class InAxes(Vector):
         vector.update(state)
         pose, jacobian, drift = state.frame_terms(self.frame)
         self._rotation, self._turning = pose[:3, :3], jacobian[3:]
-        spin, arm = skew(self._turning @ state.v), skew(vector.value)
-        carried = arm @ drift[3:]
-        carried += spin @ (spin @ vector.value - 2 * vector.jacobian @ state.v)
-        self.value = vector.value @ self._rotation
-        self.jacobian = self._rotation.T @ (vector.jacobian + arm @ self._turning)
-        self.drift = (vector.drift + carried) @ self._rotation
+        terms = vector.value, vector.jacobian, vector.drift
+        self.value, self.jacobian, self.drift = _in_axes(*terms, pose, jacobian, drift, state.v)
 
     def add_curvature(self, multipliers: Array, curvature: Curvature) -> None:
         # Expand Rᵀ exp(−θ) (d + δd) to second order in θ and δd.
         force, vector = self._rotation @ multipliers, self.vector
         across = skew(force)
-        bend = 0.5 * (np.outer(force, vector.value) - force @ vector.value * np.eye(3))
+        bend = 0.5 * (force[:, None] * vector.value - force.dot(vector.value) * _IDENTITY)
         vector.add_curvature(force, curvature)
         curvature.add_rotation(self._turning, across @ vector.value)
         curvature.add_product(self._turning, across @ vector.jacobian + bend @ self._turning)
@@ -98,30 +99,21 @@ class InAxes(Vector):
 class Heading(Vector):
     """The unit vector along `projection` @ `vector`."""
 
-    # Closer than this (m) a point has no usable direction, and the Jacobian stops growing.
-    _NEAREST = 1e-3
-
     def __init__(self, vector: Vector, projection: Array, fallback: Array) -> None:
         self.vector, self.projection, self.value = vector, projection, fallback
 
     def update(self, state: State) -> None:
         vector = self.vector
         vector.update(state)
-        offset = self.projection @ vector.value
-        length = float(np.linalg.norm(offset))
-        if length > 0:
-            self.value = offset / length
-        self._length = length = max(length, self._NEAREST)
-        unit = self.value
-        self._slope = (self.projection - np.outer(unit, unit)) / length
-        self.jacobian = self._slope @ vector.jacobian
-        rate, receding = self.jacobian @ state.v, unit @ vector.jacobian @ state.v
-        self.drift = self._slope @ vector.drift - 2 * receding / length * rate - rate @ rate * unit
+        terms = vector.value, vector.jacobian, vector.drift
+        self.value, self.jacobian, self.drift, self._slope, self._length = _heading(
+            *terms, self.projection, self.value, state.v
+        )
 
     def add_curvature(self, multipliers: Array, curvature: Curvature) -> None:
         unit, jacobian = self.value, self.vector.jacobian
         force = self._slope @ multipliers
-        bend = (np.outer(force, unit) + 0.5 * (multipliers @ unit) * self._slope) / -self._length
+        bend = (force[:, None] * unit + 0.5 * (multipliers @ unit) * self._slope) / -self._length
         self.vector.add_curvature(force, curvature)
         curvature.add_product(jacobian, bend @ jacobian)
 
@@ -129,3 +121,53 @@ class Heading(Vector):
 def seen_from(point: Vector, frame: Frame | None) -> Vector:
     """`point` in the coordinates of `frame`; None is the world."""
     return point if frame is None else InAxes(Difference(point, Point(frame)), frame)
+
+
+@kernel
+def _in_axes(
+    value: Array,
+    jacobian: Array,
+    drift: Array,
+    pose: Array,
+    frame_jacobian: Array,
+    frame_drift: Array,
+    v: Array,
+) -> tuple[Array, Array, Array]:
+    """Rᵀ d, its Jacobian Rᵀ (J + d × J_ω) and its drift, from those of d and of the frame."""
+    arm, spin, rate = triple(value), ZERO, ZERO
+    new_value, new_jacobian, new_drift = np.empty(3), np.empty((3, len(v))), np.empty(3)
+    for j in range(len(v)):
+        linear, angular = column(jacobian, j), twist(frame_jacobian, j)[1]
+        spin, rate = plus(spin, v[j], angular), plus(rate, v[j], linear)
+        seen = plus(linear, 1.0, cross(arm, angular))
+        for axis in range(3):
+            new_jacobian[axis, j] = dot(column(pose, axis), seen)
+    carried = plus(triple(drift), 1.0, cross(arm, triple(frame_drift[3:])))
+    carried = plus(carried, 1.0, cross(spin, plus(cross(spin, arm), -2.0, rate)))
+    for axis in range(3):
+        new_value[axis] = dot(column(pose, axis), arm)
+        new_drift[axis] = dot(column(pose, axis), carried)
+    return new_value, new_jacobian, new_drift
+
+
+@kernel
+def _heading(
+    value: Array, jacobian: Array, drift: Array, projection: Array, fallback: Array, v: Array
+) -> tuple[Array, Array, Array, Array, float]:
+    """The unit vector u along P d, its Jacobian and drift, the slope ∂u/∂d, and |P d|."""
+    offset = turned(projection, triple(value))
+    length = np.sqrt(dot(offset, offset))
+    unit = plus(ZERO, 1 / length, offset) if length > 0 else triple(fallback)
+    length, slope = max(length, _NEAREST), np.empty((3, 3))
+    for i in range(3):
+        for j in range(3):
+            slope[i, j] = (projection[i, j] - unit[i] * unit[j]) / length
+    new_jacobian, velocity = np.empty((3, len(v))), ZERO
+    for j in range(len(v)):
+        linear = column(jacobian, j)
+        velocity = plus(velocity, v[j], linear)
+        new_jacobian[0, j], new_jacobian[1, j], new_jacobian[2, j] = turned(slope, linear)
+    rate = turned(slope, velocity)
+    new_drift = plus(turned(slope, triple(drift)), -2 * dot(unit, velocity) / length, rate)
+    new_drift = plus(new_drift, -dot(rate, rate), unit)
+    return np.array(unit), new_jacobian, np.array(new_drift), slope, length

@@ -42,7 +42,8 @@ class AimingTask(KinematicTask):
 
     def __init__(self, name: str, settings: Any, context: Context, pivot: Array | None = None):
         super().__init__(name, settings, context)
-        self.axis, self._pivot = np.array(settings.axis), pivot
+        self.axis = np.array(settings.axis)
+        self._about_pivot = None if pivot is None else skew(pivot)
         if settings.max_angle:
             self.role, self.labels = Role.BOUND, ["angle"]
         else:
@@ -65,13 +66,13 @@ class AimingTask(KinematicTask):
             self._basis = self.axis[None] / math.sin(angle)
             error = 1 / math.tan(angle) - self._basis @ heading.value
             upper_error = np.array([np.inf])
-        elif self._pivot is None:
+        elif self._about_pivot is None:
             self._basis, across = self._tangents(heading.value), skew(heading.value)
             error = self._basis @ (turn_between(heading.value, self.axis) @ across)
         else:
-            self._basis = (skew(self._pivot) @ heading.value)[None]
-            error = np.arctan2(self._basis @ self.axis, heading.value @ self.axis)
-        jacobian, drift = self._basis @ heading.jacobian, self._basis @ heading.drift
+            self._basis = self._about_pivot.dot(heading.value)[None]
+            error = np.arctan2(self._basis.dot(self.axis), heading.value.dot(self.axis))
+        jacobian, drift = self._basis.dot(heading.jacobian), self._basis.dot(heading.drift)
         return Measurement(error, jacobian, drift, upper_error)
 
     def add_hessian(self, multipliers: Array, curvature: Curvature) -> None:
