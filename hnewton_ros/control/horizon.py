@@ -10,6 +10,7 @@ import math
 
 import numpy as np
 
+from hnewton_ros.arrays import Array
 from hnewton_ros.control.conditioning import Outlook
 from hnewton_ros.control.hessian import HessianModel, write_rows
 from hnewton_ros.control.newton import MET, NewtonRows, Place
@@ -22,8 +23,8 @@ from hnewton_ros.tasks.damping import LAG
 # of one eigendecomposition and of one search for a way down.
 _FILTER = 0.15
 _FADE = 0.5
-_REFRESH = 1 / 15
-_REFRESHES_PER_SEARCH = 5
+_REFRESH = 0.1
+_REFRESHES_PER_SEARCH = 4
 
 # Negative curvature counts as this share of its size: a saddle is left fast but not violently.
 _MIRROR = 0.3
@@ -72,8 +73,13 @@ class HorizonRows(NewtonRows):
     def write(self, state: State) -> None:
         horizon, v, context = self._horizon, state.v, self._context
         coasting = 2 * horizon * math.sqrt(v @ v)
-        if self._stale or context.ticks % self._refresh_ticks == 0:
-            self._refresh(state, coasting)
+        # The levels and their two costly steps take turns, so that no tick bears them all.
+        turn, period = context.ticks + self.level, self._refresh_ticks
+        if self._stale or turn % period == 0:
+            self._hessian = self._decompose(state)
+            self._decomposed_at, self._stale = max(self._residual, 1e-100), False
+        if turn % (_REFRESHES_PER_SEARCH * period) == period // 2:
+            self._way_down = self._search(state) if coasting < _NUDGE else self._nowhere
         # The two costs are one: a pull to their weighted mean, with the sum of their weights.
         weight = 1 + self._inertia
         wanted = self._inertia / weight * context.acceleration - 2 / (horizon * weight) * v
@@ -120,13 +126,8 @@ class HorizonRows(NewtonRows):
         self._stale |= grown or self._residual > 2 * self._decomposed_at
         return grown
 
-    def _refresh(self, state: State, coasting: float) -> None:
-        hessian, context = self._decompose(state), self._context
-        self._decomposed_at = max(self._residual, 1e-100)
-        curves_down = self._largest and self._values[0] < -LEAST_CURVATURE * self._largest
-        if not curves_down or coasting >= _NUDGE:
-            self._way_down = self._nowhere
-        elif self._stale or context.ticks % (_REFRESHES_PER_SEARCH * self._refresh_ticks) == 0:
-            kp = (context.horizon / self._horizon) ** 2
-            self._way_down = way_down(self._place, hessian, self._multipliers, state, kp)
-        self._stale = False
+    def _search(self, state: State) -> Array:
+        if not (self._largest and self._values[0] < -LEAST_CURVATURE * self._largest):
+            return self._nowhere
+        kp = (self._context.horizon / self._horizon) ** 2
+        return way_down(self._place, self._hessian, self._multipliers, state, kp)

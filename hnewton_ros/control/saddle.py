@@ -37,9 +37,10 @@ def way_down(place: Place, hessian: Array, multipliers: Array, state: State, kp:
     normals, sides = solver.matrix[above, :nv] / lengths[:, None], solver.active[above]
     held = (sides == 2) | (np.abs(multipliers[above]) * lengths > _SHALLOW * size)
     for _ in range(_MOST_ATTEMPTS):
-        values, vectors = np.linalg.eigh(curvature + _STIFF * normals[held].T @ normals[held])
-        if values[0] > -LEAST_CURVATURE:
+        allowed = curvature + _STIFF * normals[held].T @ normals[held]
+        if not _curves_down(allowed):
             break
+        values, vectors = np.linalg.eigh(allowed)
         way, turning_point = vectors[:, 0], slope @ vectors[:, 0] / values[0]
         way = way * np.sign(turning_point + _SHALLOW * _roomier_side(way, state))
         blocked = ~held & (sides * (normals @ way) > 0.01)
@@ -47,6 +48,15 @@ def way_down(place: Place, hessian: Array, multipliers: Array, state: State, kp:
             return way * min(-values[0] / (10 * LEAST_CURVATURE), 1.0)
         held |= blocked
     return nowhere
+
+
+def _curves_down(curvature: Array) -> bool:
+    """A Cholesky attempt tells, at a tenth of the cost of the eigenvalues."""
+    try:
+        np.linalg.cholesky(curvature + LEAST_CURVATURE * np.eye(len(curvature)))
+    except np.linalg.LinAlgError:
+        return True
+    return False
 
 
 def _roomier_side(way: Array, state: State) -> float:
