@@ -13,6 +13,8 @@ from benchmarks.survey.cases import MUST_ARRIVE, OUT_OF_REACH
 
 Runs = dict[str, dict[str, Any]]
 MILLIMETRE = 1e-3
+# A noisy target never settles, and a weighted controller wins a conflict by giving up the hand.
+_UNPLOTTED = ("noisy", "conflict")
 
 
 def _of(runs: Runs, kinds: Iterable[str]) -> Runs:
@@ -91,7 +93,7 @@ def draw(results: dict[str, Runs], path: Path) -> None:
         for method, runs in shown.items():
             if method.split()[0] != family:
                 continue
-            still = [name for name, run in runs.items() if run["kind"] != "noisy"]
+            still = [name for name, run in runs.items() if run["kind"] not in _UNPLOTTED]
             best = [min(r[n]["error"] for r in shown.values() if n in r) for n in still]
             excess = 1e3 * (np.array([runs[name]["error"] for name in still]) - best)
             jerks = np.maximum([runs[name]["jerk"] for name in still], 0.01)

@@ -32,8 +32,9 @@ def test_configure_activate_deactivate_activate_shutdown(bench):
     assert not robot.commands
 
     assert bench.transition("activate")
-    bench.reach(robot, GOAL)
+    bench.until(lambda: robot.commands)
     assert robot.commands[0] == pytest.approx(start, abs=1e-6)
+    bench.reach(robot, GOAL)
 
     bench.repeat(pose(FAR_SIDE), "/hnewton/target/hand", lambda: robot.speed() > 0.6)
     assert bench.transition("deactivate")
