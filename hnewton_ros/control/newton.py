@@ -18,6 +18,9 @@ MET = 1e-6
 _FLOOR = 0.01
 # A Hessian this small beside the level's residual is what rounding left of terms that cancel.
 _CANCELLED = 1e-7
+# Multipliers above feed the Hessian, which feeds them: beside a singular level they could grow
+# without end. They are kept to this many times the level's own.
+_MOST_LEVERAGE = 1e6
 
 
 class Place(NamedTuple):
@@ -116,7 +119,8 @@ def _absorb(
     for row in range(own_start, len(multipliers)):
         largest = max(largest, abs(latest[row]))
     for row in range(len(multipliers)):
-        multipliers[row] += blend * (latest[row] - multipliers[row])
+        bounded = min(max(latest[row], -_MOST_LEVERAGE * largest), _MOST_LEVERAGE * largest)
+        multipliers[row] += blend * (bounded - multipliers[row])
         if abs(multipliers[row]) < 1e-9 * largest:
             multipliers[row] = 0.0
         if row >= own_start:
