@@ -30,7 +30,7 @@ class MimicCoupling(Task):
         self.rows.lower[:] = self.rows.upper[:] = 0.0
 
 
-class Slowing(UnitRowTask):
+class AccelerationRows(UnitRowTask):
     """Rows on the accelerations of `dofs`."""
 
     role = Role.PREFERENCE
@@ -41,14 +41,14 @@ class Slowing(UnitRowTask):
         self.labels = [context.robot.dof_names[dof] for dof in dofs]
 
 
-class Marquardt(Slowing):
+class Marquardt(AccelerationRows):
     """μ v⁺ = 0, the Levenberg-Marquardt stand-in for a Hessian."""
 
     def write(self, state: State) -> None:
         self.write_equal(state.v[self.columns] / -self.context.dt)
 
 
-class Brake(Slowing):
+class Brake(AccelerationRows):
     """Slows all joints in proportion, so the robot stops along its path."""
 
     def write(self, state: State) -> None:

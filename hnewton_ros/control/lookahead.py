@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hnewton_ros.arrays import Array, kernel
-from hnewton_ros.control.implied import Slowing
+from hnewton_ros.control.implied import AccelerationRows
 from hnewton_ros.robot.state import State
 from hnewton_ros.tasks.base import Context
 from hnewton_ros.tasks.joint_limits import JointLimits
@@ -14,7 +14,7 @@ from hnewton_ros.tasks.joint_limits import JointLimits
 _RADIUS = 1.5
 
 
-class LookAhead(Slowing):
+class LookAhead(AccelerationRows):
     """Bounds s = T² a + 2 T v, the way to the point at which the present motion would settle.
 
     s stays within the trust radius and short of the joint limits, and is small enough to settle
