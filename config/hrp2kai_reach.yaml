@@ -45,7 +45,7 @@
       rest: {type: damping}
       forces: {type: contact_forces}
     simulation:
-      duration: 30.0
+      duration: 32.0
       targets:
         right_hand:
           waypoints:
