@@ -43,6 +43,9 @@ def test_named_commands_drive_the_simulated_robot(bench, kind, message_type, top
         bench.collect(message_type, topic, 1),
     )
     bench.until(lambda: states and np.allclose(arm.tip(states[-1].position), GOAL, atol=2e-3))
+    # This listener may be found, or served, later than the robot's.
+    commands.clear()
+    bench.until(lambda: len(commands) > 1)
     last = commands[-1]
     if kind == "joint_trajectory":
         (point,) = last.points
