@@ -73,13 +73,13 @@ def test_the_node_follows_a_clock_that_pauses_and_jumps_back(bench):
         return robot.commands
 
     bench.until(lambda: advance(0.1))
-    bench.wait(0.3)
+    bench.drain(robot)
     count = len(robot.commands)
     bench.wait(0.7)
     assert len(robot.commands) == count
     advance(0.5)
     bench.until(lambda: len(robot.commands) >= count + 80)
-    bench.wait(0.2)
+    bench.drain(robot)
     assert len(robot.commands) <= count + 101
     assert robot.commands[-1] == pytest.approx([arm.POSTURE[name] for name in order])
 
@@ -99,6 +99,7 @@ def test_a_recording_cut_off_by_a_kill_replays_the_commands_that_were_sent(bench
     bench.until(lambda: robot.is_at(GOAL))
     node.kill()
     node.wait()
+    bench.drain(robot)
     assert main(["replay", str(bench.folder / "arm.yaml"), str(bag), "--out", str(out)]) == 0
     summary = json.loads((out / "summary.json").read_text())
     assert summary["max_command_difference"] < 1e-9

@@ -39,6 +39,7 @@ def test_configure_activate_deactivate_activate_shutdown(bench):
     bench.repeat(pose(FAR_SIDE), "/hnewton/target/hand", lambda: robot.speed() > 0.6)
     assert bench.transition("deactivate")
     bench.says("inactive")
+    bench.drain(robot)
     assert_safe(robot.commands)
     speeds = np.abs(np.diff(robot.commands, axis=0)).max(axis=1) * 200
     assert speeds[-1] == 0
@@ -58,7 +59,7 @@ def test_configure_activate_deactivate_activate_shutdown(bench):
     assert bench.transition("activate")
     bench.reach(robot, GOAL)
     assert bench.transition("shutdown")
-    bench.wait(0.1)
+    bench.drain(robot)
     count = len(robot.commands)
     bench.wait(0.2)
     assert len(robot.commands) == count
@@ -95,6 +96,7 @@ def test_the_urdf_may_come_from_robot_description_and_a_service_ends_a_phase(ben
     bench.until(lambda: robot.commands and phases)
     assert bench.trigger("next_phase").success
     bench.until(lambda: robot.is_at(GOAL))
+    bench.until(lambda: len(phases) > 1)
     assert [phase.data for phase in phases] == ["wait", "go"]
     assert "no further phase" in bench.trigger("next_phase").message
 

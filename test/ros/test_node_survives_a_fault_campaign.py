@@ -88,6 +88,7 @@ def test_a_pause_a_dead_robot_a_blocked_joint_and_the_stop_service(bench):
     bench.repeat(pose(RIGHT), TOPIC, lambda: robot.speed() > 0.4, period=0.33)
     assert bench.trigger("stop").success
     bench.says("stopped: the stop service")
+    bench.drain(robot)
     assert robot.speed() == 0
     assert not robot.is_at(RIGHT)
     assert bench.trigger("resume").success

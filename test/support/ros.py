@@ -94,6 +94,16 @@ class Bench:
         end = time.monotonic() + seconds
         self.until(lambda: time.monotonic() > end)
 
+    def drain(self, robot):
+        """Return once the commands on their way have arrived, and no more follow."""
+
+        def quiet():
+            count = len(robot.commands)
+            self.wait(0.25)
+            return len(robot.commands) == count
+
+        self.until(quiet)
+
     def collect(self, kind, topic, qos=50):
         messages = []
         self.node.create_subscription(kind, topic, messages.append, qos)
