@@ -24,6 +24,7 @@ from hnewton_ros.errors import unknown
 from hnewton_ros.robot.state import State
 from hnewton_ros.targets.target import Target, finite_array
 from hnewton_ros.tasks.base import Task
+from hnewton_ros.tasks.contact import Contact
 from hnewton_ros.tasks.posture import Posture
 
 # How long a stop may keep to the constraints before it stops regardless (s).
@@ -127,8 +128,9 @@ class Controller:
         """
         if name not in self.targets:
             raise ValueError(unknown("task with a target", name, self.targets))
-        running = self.tasks[name].target if name in self.tasks else None
-        if running is not None and self.tasks[name] in self._behaviour.stack.contacts:
+        task = self.tasks.get(name)
+        running = task.target if task is not None else None
+        if running is not None and isinstance(task, Contact):
             raise ValueError(f"{name}: it is a contact in this phase, and takes no target")
         given = {"position": position, "orientation": orientation, "joints": joints}
         try:

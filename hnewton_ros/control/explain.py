@@ -95,34 +95,38 @@ def _culprits(stack: Stack, task: Task, v: Array) -> list[_Culprit]:
     solver, pushes = stack.solver, _pushes(stack, task)
     found = []
     for other, span in stack.spans.items():
-        for row in np.flatnonzero(pushes[span]).tolist():
-            side, implied = int(solver.active[span][row]), other.settings.type == "implied"
+        for at in (at for at in pushes if span.start <= at < span.stop):
+            row, side = at - span.start, int(solver.active[at])
+            implied = other.settings.type == "implied"
             bound = abs(side) == 1
             wall = not bound or _room(other, row, side, v, solver.x) < _TOUCHING
             text = "control.horizon" if implied and not wall else other.describe(row, side)
             if text and (bound or not implied):
                 carrier = text == other.name and other.settings.type in _CARRIERS
-                found.append(_Culprit(text, pushes[span][row], wall, carrier))
+                found.append(_Culprit(text, pushes[at], wall, carrier))
     return found
 
 
-def _pushes(stack: Stack, task: Task) -> Array:
-    """How hard each row pushes against `task`; zero for its own, and for those that do not.
+def _pushes(stack: Stack, task: Task) -> dict[int, float]:
+    """The solver's rows that push against `task`, and how hard.
 
     The multipliers are the whole level's. So only rows that a chain of shared unknowns links to
     the task's pull count, and none do if it has no pull left, as when an arm is stretched.
     """
-    solver, own, level = stack.solver, stack.spans[task], stack.tier_of[task]
-    forces = solver.multipliers[level][:, None] * solver.matrix
+    solver, span = stack.solver, stack.spans[task]
+    multipliers = solver.multipliers[stack.tier_of[task]]
+    rows = np.flatnonzero(multipliers)
+    own = (span.start <= rows) & (rows < span.stop)
+    forces = multipliers[rows, None] * solver.matrix[rows]
     sizes = np.linalg.norm(forces, axis=1)
-    least = _LEAST_SHARE * sizes[own].max()
+    least = _LEAST_SHARE * sizes[own].max(initial=0.0)
     reached = np.abs(forces[own].sum(axis=0)) > least
     involves, linked = np.abs(forces) > least, np.zeros(len(sizes), dtype=bool)
     involves[own] = False
     while (fresh := involves[:, reached].any(axis=1) & ~linked).any():
         linked |= fresh
         reached |= involves[fresh].any(axis=0)
-    return sizes * linked
+    return dict(zip(rows[linked].tolist(), sizes[linked].tolist(), strict=True))
 
 
 def _room(task: Task, row: int, side: int, v: Array, x: Array) -> float:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import struct
 from array import array
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +11,7 @@ from typing import Any
 import numpy as np
 from rclpy.duration import Duration
 from rclpy.node import Node
+from rclpy.serialization import serialize_message
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
@@ -21,6 +24,7 @@ KINDS = {
     "joint_trajectory": (JointTrajectory, "joint_trajectory_controller/joint_trajectory"),
     "joint_state": (JointState, "robot_joint_commands"),
 }
+_STAMP = struct.Struct("=4siI")  # a message's first bytes: its encoding, then the header's stamp
 
 
 def command_topic(settings: CommandSettings) -> tuple[Any, str]:
@@ -62,33 +66,47 @@ class CommandFormat:
         return positions
 
 
+class CommandBytes:
+    """Writes a command's numbers into a message that rclpy serialised once, which is cheaper."""
+
+    def __init__(self, form: CommandFormat, dt: float) -> None:
+        self._order = form.order
+        mark = array("d", [math.pi] * len(form.names))
+        message = form.message_type()
+        if form.message_type is Float64MultiArray:
+            message.data = mark
+        elif form.message_type is JointState:
+            message.name, message.position, message.velocity = form.names, mark, mark
+        else:
+            # A zero stamp means now. No velocity, as the receiver refuses one on the last point.
+            due = Duration(seconds=dt).to_msg()
+            message.joint_names = form.names
+            message.points = [JointTrajectoryPoint(positions=mark, time_from_start=due)]
+        self._around = serialize_message(message).split(mark.tobytes())
+
+    def filled(self, positions: np.ndarray, velocities: np.ndarray, nanoseconds: int) -> bytes:
+        """Only a JointState takes the velocities and the stamp."""
+        before, after, *end = self._around
+        ordered = positions[self._order].tobytes()
+        if not end:
+            return before + ordered + after
+        stamp = _STAMP.pack(before, *divmod(nanoseconds, 10**9))
+        speeds = velocities[self._order].tobytes()
+        return b"".join((stamp, before[_STAMP.size :], ordered, after, speeds, *end))
+
+
 class CommandPublisher:
-    """Sends each command in one message that is made once."""
+    """Sends the controller's commands."""
 
     def __init__(self, node: Node, form: CommandFormat, dt: float) -> None:
         self._node = node
-        self._order = form.order
         self.publisher = node.create_publisher(form.message_type, form.topic, 10)
-        self._message = form.message_type()
-        if form.message_type is JointState:
-            self._message.name = form.names
-        elif form.message_type is JointTrajectory:
-            # A zero stamp means now. No velocity, as the receiver refuses one on the last point.
-            self._message.joint_names = form.names
-            self._message.points = [
-                JointTrajectoryPoint(time_from_start=Duration(seconds=dt).to_msg())
-            ]
+        self._bytes = CommandBytes(form, dt)
+        self._is_stamped = form.message_type is JointState
 
     def send(self, positions: np.ndarray, velocities: np.ndarray) -> None:
-        message, ordered = self._message, doubles(positions[self._order])
-        if isinstance(message, Float64MultiArray):
-            message.data = ordered
-        elif isinstance(message, JointTrajectory):
-            message.points[0].positions = ordered
-        else:
-            message.header.stamp = self._node.get_clock().now().to_msg()
-            message.position, message.velocity = ordered, doubles(velocities[self._order])
-        self.publisher.publish(message)
+        stamp = self._node.get_clock().now().nanoseconds if self._is_stamped else 0
+        self.publisher.publish(self._bytes.filled(positions, velocities, stamp))
 
     def unheard(self) -> str:
         """A receiver that joined late would find the commands far from the robot."""

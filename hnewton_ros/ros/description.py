@@ -17,7 +17,7 @@ def wait_for_description(node: Node, timeout: float | None) -> str:
     node.get_logger().info(f"robot.urdf is not set: waiting for {topic}")
     try:
         while timeout is None or time.monotonic() - began < timeout:
-            for message in inbox:
+            for message in inbox.take():
                 return message.data
             time.sleep(0.02)
     finally:

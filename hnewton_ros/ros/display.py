@@ -38,7 +38,7 @@ class Moment(NamedTuple):
 
 
 class Display:
-    """`capture` runs on the control thread, and all else on the executor."""
+    """`capture` runs on the control thread, and the `publish` methods on the reporter's."""
 
     def __init__(self, node: Node, loop: ControlLoop) -> None:
         self._node, self._loop = node, loop
@@ -61,7 +61,8 @@ class Display:
             floating = controller.robot.floating_base
             base = controller.state.q[:7] if floating else None
         if self._state is not None and self._state.get_subscription_count() and loop.command:
-            joints = loop.command.positions, loop.command.velocities, loop.states.positions.copy()
+            measured = np.array(loop.states.positions)
+            joints = loop.command.positions, loop.command.velocities, measured
         moment = Moment(scene, base, joints)
         return None if all(part is None for part in moment) else moment
 

@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING, Any, cast
 from rclpy.validate_topic_name import validate_topic_name
 
 from hnewton_ros.ros.commands import CommandFormat, CommandPublisher
-from hnewton_ros.ros.diagnostics import Diagnostics, Meter
+from hnewton_ros.ros.diagnostics import Diagnostics, Health, Meter
 from hnewton_ros.ros.display import Display
 from hnewton_ros.ros.inputs import Inputs
+from hnewton_ros.ros.reporter import Reporter
 from hnewton_ros.ros.ticker import Ticker
 from hnewton_ros.ros.trajectories import TrajectoryPort
 from hnewton_ros.runtime.loop import ControlLoop, Mode
@@ -43,7 +44,7 @@ class Driver:
     """Its public methods are for the executor's thread.
 
     A tick reads, steps and sends before it does anything else. Then it takes what diagnostics and
-    displays need, and wakes the executor to make their messages in the time that is left.
+    displays need, and has the reporter make their messages in the time that is left.
     """
 
     def __init__(
@@ -72,6 +73,8 @@ class Driver:
             self._meter = Meter(self.loop)
             self._display = Display(node, self.loop)
             stack.callback(self._display.close)
+            self._reporter = Reporter(node, self._right_of_way)
+            stack.callback(self._reporter.end)
             self._inputs = Inputs(node, self.loop, self.ticker)
             stack.callback(self._inputs.close)
             self._inputs.open()
@@ -144,13 +147,17 @@ class Driver:
     def _later(self, work: Callable[..., Any], *arguments: Any) -> None:
         """Have the executor do `work`. It would run tasks of its own newest first."""
         self._chores.append(partial(work, *arguments))
-        self._node.executor.create_task(lambda: self._chores.popleft()())
+        self._node.executor.create_task(self._do_a_chore)
+
+    def _do_a_chore(self) -> None:
+        self._chores.popleft()()
+        self._node.executor.wake()  # for the goal that waits for this chore
 
     def _warn(self, text: str) -> None:
         now = time.monotonic()
         if text not in self._warned and len(self._warned) < 20:
             self._warned[text] = now
-            self._later(self._node.get_logger().warning, text)
+            self._reporter.post(self._node.get_logger().warning, text)
 
     def _tick(self, now: float, missed: int) -> None:
         began = time.perf_counter()
@@ -182,23 +189,27 @@ class Driver:
             troubles = list(self._warned)
             if self._recording is not None and self._recording.failure:
                 troubles.append(f"the recording ended early: {self._recording.failure}")
-            self._later(self._publish_health, self._meter.health(troubles), controller.phase)
+            self._reporter.post(
+                self._publish_health, self._meter.health(troubles), controller.phase
+            )
+            if self._inputs.lacks_tf:
+                self._later(self._while_running, self._inputs.listen_to_tf_if_needed)
             collect_garbage()
         elif commanded and now >= self._next_display:
             self._next_display = now + 1 / controller.config.settings.node.display_rate
-            following = any(follower.goal for follower in self.loop.followers.values())
-            if (scene := self._display.capture()) is not None or following:
-                self._later(self._publish_display, scene)
+            if (moment := self._display.capture()) is not None:
+                self._reporter.post(self._display.publish, moment)
+            if any(follower.goal for follower in self.loop.followers.values()):
+                self._later(self._publish_feedback)
 
-    def _publish_health(self, health: Any, phase: str) -> None:
-        if self.ticker.is_running:
-            self._diagnostics.publish(health)
-            self._display.publish_phase(phase)
-            self._inputs.listen_to_tf_if_needed()
+    def _publish_health(self, health: Health, phase: str) -> None:
+        self._diagnostics.publish(health)
+        self._display.publish_phase(phase)
 
-    def _publish_display(self, scene: Any) -> None:
+    def _while_running(self, work: Callable[[], None]) -> None:
         if self.ticker.is_running:
-            if scene is not None:
-                self._display.publish(scene)
-            for port in self._ports.values():
-                port.publish_feedback()
+            work()
+
+    def _publish_feedback(self) -> None:
+        for port in self._ports.values():
+            port.publish_feedback()

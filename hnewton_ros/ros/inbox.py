@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from rclpy.callback_groups import CallbackGroup
@@ -25,7 +26,7 @@ def newest(depth: int) -> QoSProfile:
 
 
 class Inbox:
-    """The newest messages of a topic; by default one."""
+    """The newest messages of a topic; by default one. Close it only while nobody reads it."""
 
     def __init__(
         self,
@@ -41,20 +42,20 @@ class Inbox:
         self.subscription = node.create_subscription(
             message_type, topic, lambda _: None, qos, callback_group=NeverSpun(), raw=raw
         )
+        self._take = taker(self.subscription)
 
-    def __iter__(self) -> Iterator[Any]:
-        """Yield what has come, oldest first. A flood cannot keep this going."""
-        for _ in range(self._depth):
-            if (message := take(self.subscription)) is None:
-                return
-            yield message
+    def take(self) -> list[Any]:
+        """Return what has come, oldest first. A flood cannot keep this going."""
+        messages: list[Any] = []
+        while len(messages) < self._depth and (taken := self._take()) is not None:
+            messages.append(taken[0])
+        return messages
 
     def close(self) -> None:
+        self._depth = 0
         self._node.destroy_subscription(self.subscription)
 
 
-def take(subscription: Any) -> Any:
-    """Return the next message or None, the way rclpy's executor does; there is no public call."""
-    with subscription.handle:
-        taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
-    return None if taken is None else taken[0]
+def taker(subscription: Any) -> Callable[[], tuple[Any, Any] | None]:
+    """Return what gives the next message and its details, or None. rclpy has no public call."""
+    return partial(subscription.handle.take_message, subscription.msg_type, subscription.raw)

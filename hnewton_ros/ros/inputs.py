@@ -62,7 +62,7 @@ class Inputs:
         for turn, route in enumerate(self._routes.values(), start=self._turn):
             lively = not route.is_spare and now - route.heard < QUIET_AFTER
             if lively or turn % self._turns == 0:
-                for message in route.inbox:
+                for message in route.inbox.take():
                     route.heard = now
                     route.receive(message, now)
 
@@ -89,8 +89,13 @@ class Inputs:
         self._use(routes)
         self.listen_to_tf_if_needed()
 
+    @property
+    def lacks_tf(self) -> bool:
+        needed = optional.TFMessage is not None and self._loop.targets.frames.needs_tf
+        return needed and not self._tf
+
     def listen_to_tf_if_needed(self) -> None:
-        if self._tf or optional.TFMessage is None or not self._loop.targets.frames.needs_tf:
+        if not self.lacks_tf:
             return
         static = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         subscribe = partial(self._node.create_subscription, optional.TFMessage)
@@ -109,10 +114,10 @@ class Inputs:
         self._ticker.call(partial(setattr, self, "_routes", dict(routes)))
 
     def _on_joint_state(self, raw: bytes, now: float) -> None:
-        self._loop.states.add(self._reader.read(raw), now)
+        self._loop.states.add_positions(*self._reader.read(raw), now)
 
     def _on_pose(self, source: Source, raw: bytes, now: float) -> None:
-        self._loop.targets.add(source, read_pose(raw), now)
+        self._loop.targets.add_sighting(source, *read_pose(raw), now)
 
     def _on_tf(self, message: Any, static: bool) -> None:
         frames = self._loop.targets.frames

@@ -6,8 +6,6 @@ import sys
 
 from hnewton_ros.ros.process import Signals, ros_context, run_process
 
-SPIN_TIMEOUT = 0.25
-
 
 def main() -> int:
     return run_process("hnewton_node", _run)
@@ -28,9 +26,10 @@ def _run(signals: Signals) -> None:
         try:
             if node.get_parameter("autostart").value:
                 node.autostart()
+            signals.wake_with(lambda: executor.create_task(lambda: None))
             while not signals.received:
                 try:
-                    executor.spin_once(SPIN_TIMEOUT)
+                    executor.spin_once()
                 except Exception as error:  # a failed service or marker must not end the control
                     node.get_logger().error(f"internal error: {error!r}", throttle_duration_sec=1.0)
         finally:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -26,6 +27,18 @@ class Signals:
 
     def defer(self) -> None:
         self._deferred = True
+
+    def wake_with(self, wake: Callable[[], Any]) -> None:
+        """Call `wake` on each signal. Python runs no handler while the main thread waits in ROS."""
+        heard, told = os.pipe()
+        os.set_blocking(told, False)
+        signal.set_wakeup_fd(told)
+
+        def listen() -> None:
+            while os.read(heard, 1):
+                wake()
+
+        threading.Thread(target=listen, name="hnewton-signals", daemon=True).start()
 
     def _handle(self, *_: Any) -> None:
         interrupt = not (self._deferred or self.received)

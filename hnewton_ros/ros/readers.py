@@ -1,67 +1,34 @@
-"""Reads the two messages that come on every tick from their bytes, which is cheaper.
-
-Each result has the fields of its message that the runtime uses.
-"""
+"""Reads the two messages that come on every tick from their bytes, which is cheaper."""
 
 from __future__ import annotations
 
 import struct
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 from geometry_msgs.msg import PoseStamped
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
+from hnewton_ros.runtime.messages import Carrier, Sighting, checked, seconds, target_sighting
+
 LITTLE_ENDIAN_CDR = b"\x00\x01"
 MOST_SENDERS = 8
-_STAMP = struct.Struct("<iI")
+_BODY = 4  # where the fields begin, and what their alignment counts from
+_AFTER_STAMP = _BODY + 8
+_HEADER = struct.Struct("<4xiII")  # the stamp, and the length of the frame's name
 _LENGTH = struct.Struct("<I")
 _POSE = struct.Struct("<7d")
-_BODY = 4  # where the fields begin, and what their alignment counts from
-_AFTER_STAMP = _BODY + _STAMP.size
-
-
-class _Stamp(NamedTuple):
-    sec: int
-    nanosec: int
-
-
-class _Header(NamedTuple):
-    stamp: _Stamp
-    frame_id: str = ""
-
-
-class _Vector(NamedTuple):
-    x: float
-    y: float
-    z: float
-    w: float = 0.0
-
-
-class _Pose(NamedTuple):
-    position: _Vector
-    orientation: _Vector
-
-
-class _PoseStamped(NamedTuple):
-    header: _Header
-    pose: _Pose
-
-
-class _Positions(NamedTuple):
-    header: _Header
-    name: Sequence[str]
-    position: np.ndarray
 
 
 class _Layout(NamedTuple):
-    """The bytes from the stamp to the positions, which a sender repeats in every message."""
+    """What a sender repeats in every message."""
 
     pattern: bytes
+    """The bytes from the stamp to the positions."""
     names: tuple[str, ...]
-    positions_at: int
+    numbers: struct.Struct
+    """The stamp and the positions."""
 
 
 class JointStateReader:
@@ -70,38 +37,43 @@ class JointStateReader:
     def __init__(self) -> None:
         self._layouts: list[_Layout] = []
 
-    def read(self, raw: bytes) -> Any:
+    def read(self, raw: bytes) -> tuple[float, tuple[str, ...], Sequence[float]]:
+        """Return the stamp, the names and the positions."""
         plain = raw.startswith(LITTLE_ENDIAN_CDR)
-        for pattern, names, start in self._layouts if plain else ():
-            if raw.startswith(pattern, _AFTER_STAMP) and len(raw) >= start + 8 * len(names):
-                header = _Header(_Stamp(*_STAMP.unpack_from(raw, _BODY)))
-                return _Positions(header, names, np.frombuffer(raw, "<f8", len(names), start))
+        for pattern, names, numbers in self._layouts if plain else ():
+            if raw.startswith(pattern, _AFTER_STAMP) and len(raw) >= numbers.size:
+                sec, nanosec, *positions = numbers.unpack_from(raw)
+                return sec + 1e-9 * nanosec, names, positions
         message = deserialize_message(raw, JointState)
-        if plain and len(message.position) == len(message.name):
-            self._layouts = [_layout(raw, message), *self._layouts[: MOST_SENDERS - 1]]
-        return message
+        names = tuple(message.name)
+        if plain and len(message.position) == len(names):
+            self._layouts = [_layout(raw, names), *self._layouts[: MOST_SENDERS - 1]]
+        return seconds(message.header.stamp), names, message.position
 
 
-def read_pose(raw: bytes) -> Any:
-    start = _AFTER_STAMP + _LENGTH.size
-    end = start + int.from_bytes(raw[_AFTER_STAMP:start], "little")
-    if not raw.startswith(LITTLE_ENDIAN_CDR) or len(raw) < _aligned(end, 8) + _POSE.size:
-        return deserialize_message(raw, PoseStamped)
-    frame = raw[start : end - 1].decode(errors="replace")
-    values = _POSE.unpack_from(raw, _aligned(end, 8))
-    pose = _Pose(_Vector(*values[:3]), _Vector(*values[3:]))
-    return _PoseStamped(_Header(_Stamp(*_STAMP.unpack_from(raw, _BODY)), frame), pose)
+def read_pose(raw: bytes) -> tuple[float, Sighting | None]:
+    """Return a PoseStamped's stamp and pose."""
+    if raw.startswith(LITTLE_ENDIAN_CDR) and len(raw) >= _HEADER.size:
+        sec, nanosec, length = _HEADER.unpack_from(raw)
+        end = _HEADER.size + length
+        if len(raw) >= (start := _aligned(end, 8)) + _POSE.size:
+            frame = raw[_HEADER.size : end - 1].decode(errors="replace")
+            values = _POSE.unpack_from(raw, start)
+            return sec + 1e-9 * nanosec, checked(frame, values[:3], values[3:])
+    message = deserialize_message(raw, PoseStamped)
+    return seconds(message.header.stamp), target_sighting(message, Carrier())
 
 
-def _layout(raw: bytes, message: JointState) -> _Layout:
+def _layout(raw: bytes, names: tuple[str, ...]) -> _Layout:
     def after_string(start: int) -> int:
         return _aligned(start + 4 + _LENGTH.unpack_from(raw, start)[0], 4)
 
     end = after_string(_AFTER_STAMP) + 4  # the frame, and the count of names
-    for _ in message.name:
+    for _ in names:
         end = after_string(end)
     end += 4  # the count of positions
-    return _Layout(raw[_AFTER_STAMP:end], tuple(message.name), _aligned(end, 8))
+    numbers = struct.Struct(f"<{_BODY}xiI{_aligned(end, 8) - _AFTER_STAMP}x{len(names)}d")
+    return _Layout(raw[_AFTER_STAMP:end], names, numbers)
 
 
 def _aligned(offset: int, size: int) -> int:

@@ -60,15 +60,15 @@ def _run(signals: Signals) -> None:
         for _ in every(1 / max(sensor.rate for sensor in sensors.values()), signals):
             if clock is None:
                 now = time.monotonic()
-            for message in clock or ():
+            for message in clock.take() if clock else ():
                 now = seconds(message.clock)
             if began is None:
                 script = ScriptedTargets(settings)
-                if list(commands):
+                if commands.take():
                     began = now
                     commands.close()
             if model is not None:
-                for message in measurements:
+                for message in measurements.take():
                     states.add(message, time.monotonic())
                 if states.oldest < 0:
                     continue
@@ -86,7 +86,7 @@ def _filled(message: Any, source: Source, report: Report) -> Any:
     from geometry_msgs.msg import Pose
 
     if source.carrier.type == "pose_array":
-        message.poses = [Pose() for _ in range(source.carrier.index + 1)]
+        message.poses = [Pose() for _ in range(source.carrier.pose_index + 1)]
         point = message.poses[-1].position
     elif source.carrier.type == "transform":
         point, message.child_frame_id = message.transform.translation, source.carrier.frame

@@ -47,13 +47,13 @@ def _run(signals: Signals) -> None:
 
         goal = plant.positions.copy()
         for ticks, _ in enumerate(every(controller.dt, signals), start=1):
-            for message in commands:
+            for message in commands.take():
                 if (positions := form.positions(message)) is None:
                     text = f"a command on {form.topic} does not fit the robot's joints"
                     node.get_logger().error(text, throttle_duration_sec=5.0)
                 else:
                     goal = positions
-            for message in phases:
+            for message in phases.take():
                 plant.hold(_grasping_frames(config, message.data))
             plant.step(goal, controller.dt)
             now: Any = (

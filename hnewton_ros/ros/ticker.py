@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from rclpy.node import Node
 
-from hnewton_ros.ros.inbox import NeverSpun, take
+from hnewton_ros.ros.inbox import NeverSpun, taker
 from hnewton_ros.runtime.pacing import Deadlines
 
 SIMULATED_BACKLOG = 0.1  # seconds; covers a /clock as coarse as 10 Hz
@@ -70,8 +70,8 @@ class Ticker:
 
     def _run(self) -> None:
         while not self._ending:
-            if self._clock is not None and (message := take(self._clock)) is not None:
-                self._clock.callback(message)
+            if self._clock is not None and (taken := taker(self._clock)()) is not None:
+                self._clock.callback(taken[0])
             if self.deadlines.due(now := self.now()):
                 self._tick(now, self.deadlines.take(now))
                 self.last_tick = time.monotonic()

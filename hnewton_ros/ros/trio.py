@@ -70,7 +70,7 @@ class Trio:
                 if process.poll() not in (None, 0):
                     log = (self._logs / f"{module}.log").read_text(errors="replace")
                     raise RunError(f"{module} ended with status {process.returncode}:\n{log}")
-            for status in (each for message in self._inbox for each in message.status):
+            for status in (each for message in self._inbox.take() for each in message.status):
                 if not status.name.startswith(f"{self._namespace}/"):
                     continue
                 values, said = {item.key: item.value for item in status.values}, status.message
@@ -83,7 +83,7 @@ class Trio:
         raise RunError(f"the controller has not run for {patience:g} s: {said}")
 
     def forget_statuses(self) -> None:
-        list(self._inbox)
+        self._inbox.take()
 
     def end(self) -> None:
         """The controller goes first, so that it brakes a robot that is still there."""

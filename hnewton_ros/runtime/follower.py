@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -90,7 +90,7 @@ class Follower:
         if goal is not None:
             goal.on_done(outcome)
 
-    def feed(self, measured: np.ndarray, is_fresh: bool) -> None:
+    def feed(self, measured: Sequence[float], is_fresh: bool) -> None:
         """Judge the goal by the measured positions, then give the task this tick's reference."""
         if self._spline is None:
             return
@@ -98,7 +98,7 @@ class Follower:
             self.drop(f"the task {self._task} was changed or left the hierarchy")
             return
         if self.goal is not None and is_fresh:
-            self._judge(self.goal, self._spline, measured)
+            self._judge(self.goal, self._spline, np.array(measured))
         reference = np.zeros((3, len(self._held)))
         reference[0] = self._held
         reference[:, self._moved] = self._spline.sample(self._time)

@@ -1,4 +1,7 @@
-"""Assembles the measured state from JointState messages."""
+"""Assembles the measured state from JointState messages.
+
+It uses plain floats: in the cold caches after a sleep, each NumPy call would cost more than it all.
+"""
 
 from __future__ import annotations
 
@@ -6,19 +9,20 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from hnewton_ros.runtime.messages import StampOrder
+from hnewton_ros.runtime.messages import StampOrder, seconds
 from hnewton_ros.schema import LARGEST
 
 MAX_LAYOUTS = 64  # bounds the memory that a sender who shuffles its names can take
 
 
 class _Layout(NamedTuple):
-    """One list of names, which stands for one sender: where our joints are in it."""
+    """One list of names, which stands for one sender."""
 
-    theirs: np.ndarray
-    ours: np.ndarray
+    names: tuple[str, ...]
+    ours: list[int]
+    """The commanded joints that it has, in order."""
+    theirs: list[int]
+    """Where each of those is in it."""
     order: StampOrder
 
 
@@ -31,47 +35,59 @@ class JointStates:
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = list(names)
-        self._index = {name: index for index, name in enumerate(names)}
-        self.positions = np.zeros(len(names))
+        self.positions = [0.0] * len(names)
+        """Replaced by each message, and never changed in place."""
         self.clear()
 
     def clear(self) -> None:
-        self.received = np.full(len(self.names), -math.inf)
+        self._received = [-math.inf] * len(self.names)
         self.oldest = -math.inf
         """When the joint that has been silent longest was last heard."""
         self.newest = -math.inf
         self._layouts: dict[tuple[str, ...], _Layout] = {}
+        self._last = self._layout(())
 
     def add(self, message: Any, now: float) -> None:
-        if len(message.position) != len(message.name):
+        stamp, positions = seconds(message.header.stamp), message.position.tolist()
+        self.add_positions(stamp, tuple(message.name), positions, now)
+
+    def add_positions(
+        self, stamp: float, names: tuple[str, ...], positions: Sequence[float], now: float
+    ) -> None:
+        if len(positions) != len(names):
             return
-        theirs, ours, order = self._layout(tuple(message.name))
-        if not len(ours) or order.overtaken(message, now):
+        if names is not self._last.names:
+            self._last = self._layout(names)
+        _, ours, theirs, order = self._last
+        if not ours or order.overtaken(stamp, now):
             return
-        values = np.asarray(message.position)[theirs]
-        if not math.hypot(*values.tolist()) <= LARGEST:
-            usable = np.abs(values) <= LARGEST
-            ours, values = ours[usable], values[usable]
-        self.positions[ours] = values
-        self.received[ours] = self.newest = now
-        self.oldest = now if len(ours) == len(self.names) else float(self.received.min())
+        values = [positions[at] for at in theirs]
+        self.newest = now
+        if len(values) == len(self.names) and math.hypot(*values) <= LARGEST:
+            self.positions, self._received, self.oldest = values, [now] * len(values), now
+            return
+        self.positions = self.positions.copy()
+        for joint, value in zip(ours, values, strict=True):
+            if abs(value) <= LARGEST:
+                self.positions[joint], self._received[joint] = value, now
+        self.oldest = min(self._received)
 
     def silent_since(self, time: float) -> str:
         """Name the joints that have not been heard since `time`."""
-        names = [self.names[index] for index in np.flatnonzero(self.received < time)]
+        names = [name for name, at in zip(self.names, self._received, strict=True) if at < time]
         if len(names) == len(self.names):
             return "any joint"
         return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
 
     def by_name(self) -> dict[str, float]:
-        return dict(zip(self.names, self.positions.tolist(), strict=True))
+        return dict(zip(self.names, self.positions, strict=True))
 
     def _layout(self, names: tuple[str, ...]) -> _Layout:
         if (layout := self._layouts.get(names)) is None:
             if len(self._layouts) >= MAX_LAYOUTS:
                 self._layouts.clear()
-            found = {self._index[name]: at for at, name in enumerate(names) if name in self._index}
-            ours, theirs = list(found), list(found.values())
-            layout = _Layout(np.array(theirs, dtype=int), np.array(ours, dtype=int), StampOrder())
-            self._layouts[names] = layout
+            place = {name: at for at, name in enumerate(names)}
+            ours = [joint for joint, name in enumerate(self.names) if name in place]
+            theirs = [place[self.names[joint]] for joint in ours]
+            layout = self._layouts[names] = _Layout(names, ours, theirs, StampOrder())
         return layout

@@ -96,7 +96,7 @@ class ControlLoop:
         if seen.position is None or seen.quaternion is None:
             self._warn("odometry refused: its pose is not finite, or its quaternion is zero")
         else:
-            self._base = [*seen.position.tolist(), *seen.quaternion.tolist()]
+            self._base = [*seen.position, *seen.quaternion]
             self._base_received = now
 
     def activate(self, now: float) -> None:

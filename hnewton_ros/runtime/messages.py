@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pinocchio as pin
 
-from hnewton_ros.config.node import TargetSource
 from hnewton_ros.schema import LARGEST
 
 TARGET_TYPES = {
@@ -20,21 +20,28 @@ TARGET_TYPES = {
 # An older stamp is a message that was overtaken. If nothing newer comes for this many seconds,
 # the sender's clock was set back instead.
 REORDER_WINDOW = 0.1
+ORIGIN, NO_ROTATION = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 1.0)
+
+
+class Carrier(NamedTuple):
+    """The values of a `node.targets` entry, which compare faster than its settings."""
+
+    type: str = "pose"
+    pose_index: int = 0
+    frame: str = ""
 
 
 class Sighting(NamedTuple):
     """A pose as a sensor gave it, in `frame`. A part that is absent or unusable is None."""
 
     frame: str
-    position: np.ndarray | None
-    quaternion: np.ndarray | None
+    position: Sequence[float] | None
+    quaternion: Sequence[float] | None
 
     def placement(self) -> pin.SE3:
         """Return frame_from_pose, taking a missing part as zero."""
-        position = np.zeros(3) if self.position is None else self.position
-        if self.quaternion is None:
-            return pin.SE3(np.eye(3), position)
-        return pin.XYZQUATToSE3(np.concatenate((position, self.quaternion)))
+        position, quaternion = self.position or ORIGIN, self.quaternion or NO_ROTATION
+        return pin.XYZQUATToSE3(np.array([*position, *quaternion]))
 
 
 class StampOrder:
@@ -44,8 +51,7 @@ class StampOrder:
         self._stamp = 0.0
         self._received = -math.inf
 
-    def overtaken(self, message: Any, now: float) -> bool:
-        stamp = seconds(message.header.stamp)
+    def overtaken(self, stamp: float, now: float) -> bool:
         if 0 < stamp < self._stamp and now - self._received < REORDER_WINDOW:
             return True
         self._stamp, self._received = stamp, now
@@ -62,18 +68,22 @@ def frame_name(frame_id: str) -> str:
     return frame_id.lstrip("/")
 
 
+def checked(frame_id: str, position: Sequence[float], quaternion: Sequence[float] = ()) -> Sighting:
+    """Return the usable parts of a pose, with a unit quaternion."""
+    unit = None
+    if 1e-9 < (norm := math.hypot(*quaternion)) < math.inf:
+        x, y, z, w = quaternion
+        unit = x / norm, y / norm, z / norm, w / norm
+    usable = math.hypot(*position) <= LARGEST
+    return Sighting(frame_name(frame_id), position if usable else None, unit)
+
+
 def sighting(header: Any, point: Any, rotation: Any = None) -> Sighting:
-    position = (point.x, point.y, point.z)
-    finite = all(abs(value) <= LARGEST for value in position)
-    quaternion = None
-    if rotation is not None:
-        components = (rotation.x, rotation.y, rotation.z, rotation.w)
-        if 1e-9 < (norm := math.hypot(*components)) < math.inf:
-            quaternion = np.array(components) / norm
-    return Sighting(frame_name(header.frame_id), np.array(position) if finite else None, quaternion)
+    quaternion = () if rotation is None else (rotation.x, rotation.y, rotation.z, rotation.w)
+    return checked(header.frame_id, (point.x, point.y, point.z), quaternion)
 
 
-def target_sighting(message: Any, carrier: TargetSource) -> Sighting | None:
+def target_sighting(message: Any, carrier: Carrier) -> Sighting | None:
     """Return the pose that `carrier` picks from a message, or None if it is not in this one."""
     if carrier.type == "point":
         return sighting(message.header, message.point)
@@ -83,8 +93,8 @@ def target_sighting(message: Any, carrier: TargetSource) -> Sighting | None:
         return sighting(message.header, message.transform.translation, message.transform.rotation)
     if carrier.type == "pose":
         pose = message.pose
-    elif carrier.index < len(message.poses):
-        pose = message.poses[carrier.index]
+    elif carrier.pose_index < len(message.poses):
+        pose = message.poses[carrier.pose_index]
     else:
         return None
     return sighting(message.header, pose.position, pose.orientation)

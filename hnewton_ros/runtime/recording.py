@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from queue import SimpleQueue
@@ -88,14 +88,14 @@ class Recording:
         self._ticks += 1
         return command
 
-    def submit(self, measured: np.ndarray | None = None) -> None:
+    def submit(self, measured: Sequence[float] | None = None) -> None:
         """Hand the last tick to the writer. The node does so once its command is out."""
         tick, self._tick = self._tick, None
         if tick is not None and not self.failure:
             if self._queue.qsize() > MAX_BACKLOG:
                 self.failure = "the disk does not keep up"
             else:
-                self._queue.put((*tick, None if measured is None else measured.copy()))
+                self._queue.put((*tick, None if measured is None else np.array(measured)))
 
     def close(self) -> None:
         self.submit()

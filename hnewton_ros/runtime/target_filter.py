@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 
 from hnewton_ros.config.node import WatchdogSettings
 from hnewton_ros.runtime.messages import Sighting
@@ -81,5 +82,6 @@ class TargetFilter:
                 return False
         if pose.quaternion is None or other.quaternion is None:
             return True
-        angle = 2 * math.acos(min(1.0, abs(pose.quaternion @ other.quaternion)))
+        cosine = sum(map(operator.mul, pose.quaternion, other.quaternion))
+        angle = 2 * math.acos(min(1.0, abs(cosine)))
         return angle <= self.limits.target_turn + PLAUSIBLE_TURN_RATE * gap

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
 import pinocchio as pin
 
-from hnewton_ros.config.node import TargetSource
 from hnewton_ros.errors import unknown
 from hnewton_ros.runtime.frames import Frames
 from hnewton_ros.runtime.messages import (
+    NO_ROTATION,
+    ORIGIN,
     TARGET_TYPES,
+    Carrier,
     Sighting,
     StampOrder,
     frame_name,
+    seconds,
     target_sighting,
 )
 from hnewton_ros.runtime.target_filter import TargetFilter
@@ -27,6 +29,8 @@ from hnewton_ros.runtime.target_filter import TargetFilter
 if TYPE_CHECKING:
     from hnewton_ros import Controller
     from hnewton_ros.config import Config
+    from hnewton_ros.targets.target import Target
+    from hnewton_ros.tasks.base import Task
 
 JOINT_SPACE_TYPES = ("posture", "torque")
 TF_PATIENCE = 2.0  # seconds for which a pose in an unknown frame waits for its transform
@@ -37,7 +41,7 @@ class Source(NamedTuple):
 
     task: str
     topic: str
-    carrier: TargetSource
+    carrier: Carrier
 
     @property
     def tf_frame(self) -> str:
@@ -62,11 +66,15 @@ def _topic(task: str, settings: Any) -> str:
 
 def sources(config: Config) -> list[Source]:
     """Return the source of every task, in any phase, that takes a position or an orientation."""
-    carriers, found = config.settings.node.targets, []
+    carriers = {
+        name: Carrier(given.type, given.index, given.frame)
+        for name, given in config.settings.node.targets.items()
+    }
+    found = []
     for phase in config.phases:
         for name, settings in phase.tasks.items():
             if hasattr(settings, "target") and settings.type not in JOINT_SPACE_TYPES:
-                carrier = carriers.get(name, TargetSource())
+                carrier = carriers.get(name, Carrier())
                 topic = "" if carrier.type == "tf" else _topic(name, settings)
                 found.append(Source(name, topic, carrier))
     found = list(dict.fromkeys(found))
@@ -99,6 +107,8 @@ class Targets:
         self._controller = controller
         self._warn = warn
         self._channels: dict[Source, _Channel] = {}
+        self._tasks: dict[str, Task] | None = None
+        self._in_use: list[tuple[Source, _Channel, Task]] = []
         robot = controller.robot
         self._robot_frames = {frame.name for frame in robot.model.frames} - {"universe"}
         world = controller.config.settings.node.world_frame
@@ -113,6 +123,7 @@ class Targets:
         for source, channel in self._channels.items():
             channel.filter.limits = limits
             self.frames.needs_tf |= bool(source.tf_frame)
+        self._tasks = None
 
     def forget(self) -> None:
         self._channels.clear()
@@ -127,28 +138,24 @@ class Targets:
                 channel.waiting, channel.received = None, -math.inf
 
     def add(self, source: Source, message: Any, now: float) -> None:
+        seen = target_sighting(message, source.carrier)
+        self.add_sighting(source, seconds(message.header.stamp), seen, now)
+
+    def add_sighting(self, source: Source, stamp: float, seen: Sighting | None, now: float) -> None:
         channel = self._channels.get(source)
-        if channel is None or channel.order.overtaken(message, now):
-            return
-        if (seen := target_sighting(message, source.carrier)) is not None:
+        if channel is not None and not channel.order.overtaken(stamp, now) and seen is not None:
             channel.waiting, channel.received = seen, now
 
     def update(self, now: float, running: bool) -> None:
         """Check what has come, and while `running` pass it on."""
-        tasks = self._controller.tasks
-        for source, channel in self._channels.items():
-            if channel.received == -math.inf and not source.tf_frame:
-                continue
-            task = tasks.get(source.task)
-            if task is None or not hasattr(task.settings, "target") or task.target is None:
-                continue
-            if source.topic and source.topic != _topic(source.task, task.settings):
-                continue  # it is another phase's
-            if source.tf_frame and running:
+        if (tasks := self._controller.tasks) is not self._tasks:
+            self._tasks, self._in_use = tasks, list(self._feeding(tasks))
+        for source, channel, task in self._in_use:
+            if not source.topic and running:
                 self._look_up(source, channel, now)
-            if channel.waiting is not None:
+            if channel.waiting is not None and task.target is not None:
                 self._place(source, channel, channel.waiting, task.target, now, running)
-            if running:
+            if running and channel.filter.believed is not None:
                 self._pass_on(source.task, channel, now)
 
     def troubles(self) -> list[str]:
@@ -159,6 +166,15 @@ class Targets:
             and (channel.filter.lost or channel.filter.suspect is not None)
         ]
 
+    def _feeding(self, tasks: dict[str, Task]) -> Iterator[tuple[Source, _Channel, Task]]:
+        """Yield the sources of the running phase."""
+        for source, channel in self._channels.items():
+            task = tasks.get(source.task)
+            if task is None or not hasattr(task.settings, "target") or task.target is None:
+                continue
+            if not source.topic or source.topic == _topic(source.task, task.settings):
+                yield source, channel, task
+
     def _look_up(self, source: Source, channel: _Channel, now: float) -> None:
         located = self.frames.locate(source.tf_frame)
         if located is None:
@@ -166,14 +182,14 @@ class Targets:
         elif located.received > channel.received:
             # A frame that is all static has no time of its own, and is read on every tick.
             channel.received = min(located.received, now)
-            channel.waiting = Sighting(source.tf_frame, np.zeros(3), np.array([0.0, 0, 0, 1]))
+            channel.waiting = Sighting(source.tf_frame, ORIGIN, NO_ROTATION)
 
     def _place(
         self,
         source: Source,
         channel: _Channel,
         seen: Sighting,
-        target: Any,
+        target: Target,
         now: float,
         running: bool,
     ) -> None:
@@ -205,7 +221,7 @@ class Targets:
             placement = located.world_from_frame * seen.placement()
             if target.reference is not None:
                 placement = pin.SE3(target.reference.pose(self._controller.state)).actInv(placement)
-            values = pin.SE3ToXYZQUAT(placement)
+            values = pin.SE3ToXYZQUAT(placement).tolist()
             position = None if position is None else values[:3]
             quaternion = None if quaternion is None else values[3:]
         channel.waiting = None

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -25,21 +27,24 @@ class TrackingWatchdog:
         self._tolerance = np.where(
             self._joints.prismatic, limits.tracking_error_linear, limits.tracking_error
         )
+        self._least_tolerance = float(self._tolerance.min())
         self._lag = limits.tracking_lag
         # A joint's last measurement may be as old as the timeout, and the lag counts from there.
         length = int((limits.tracking_lag + limits.joint_state_timeout) / self._dt) + 2
         self._commands = deque(self._commands, maxlen=length)
 
-    def restart(self, positions: np.ndarray) -> None:
+    def restart(self, positions: Sequence[float]) -> None:
         self._commands.clear()
-        self._commands.append(positions.copy())
+        self._commands.append(np.array(positions))
 
     def add(self, positions: np.ndarray) -> None:
         self._commands.append(positions)
 
-    def check(self, measured: np.ndarray, age: float = 0.0) -> str | None:
+    def check(self, measured: Sequence[float], age: float = 0.0) -> str | None:
         """`age` is how long ago the oldest of the measured positions was received."""
-        gap = self._joints.difference(measured, self._commands[-1])
+        if math.dist(measured, self._commands[-1].tolist()) <= self._least_tolerance:
+            return None
+        gap = self._joints.difference(np.array(measured), self._commands[-1])
         if (np.abs(gap) <= self._tolerance).all():
             return None
         recent = np.array(self._commands)[-int((self._lag + age) / self._dt) - 1 :]

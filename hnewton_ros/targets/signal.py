@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -40,7 +41,9 @@ class Signal:
         self, value: Array, velocity: Array | None = None, acceleration: Array | None = None
     ) -> None:
         """Go to `value`, with a feed-forward if one is given."""
-        value = np.where(np.isnan(value), self._raw, value + self._offset)
+        value = value + self._offset
+        if math.isnan(sum(value.tolist())):
+            value = np.where(np.isnan(value), self._raw, value)
         self._raw = -value if self._quaternion and value @ self.value < 0 else value
         self._feed_forward = (
             self._still if velocity is None else velocity,

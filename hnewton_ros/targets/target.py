@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -70,12 +71,12 @@ class Target:
 
     def check(self, state: State, given: Mapping[str, Any], frame: str | None) -> Values:
         """What `set` takes, from a caller's values. Raises ValueError."""
-        values = {
-            channel: self._parse(channel, value)
-            for channel, value in given.items()
-            if value is not None
-        }
-        values = {channel: values[channel] for channel in self.channels if channel in values}
+        values = {}
+        for channel, value in given.items():
+            if value is not None:
+                parsed = self._parse(channel, value)  # refused if bad, even if not needed
+                if channel in self.channels:
+                    values[channel] = parsed
         if not values:
             raise ValueError(f"its target takes {' or '.join(self.channels)}")
         return self._convert(values, Frame(state.robot, frame) if frame else None, state)
@@ -118,7 +119,7 @@ class Target:
             return self._parse_joints(value)
         array = finite_array(value, _SIZES[channel], channel)
         if channel == "orientation" and channel in self.channels:
-            norm = np.linalg.norm(array)
+            norm = math.hypot(*array.tolist())
             if norm < 1e-9:
                 raise ValueError("the orientation is all zeros, which is no rotation")
             array /= norm
@@ -156,7 +157,7 @@ def finite_array(value: Any, size: int, what: str) -> Array:
         array = np.array(value, dtype=float)
     except (TypeError, ValueError, OverflowError):
         array = np.zeros(())
-    if array.shape != (size,) or not (np.abs(array) <= LARGEST).all():
+    if array.shape != (size,) or not all(abs(each) <= LARGEST for each in array.tolist()):
         numbers = "a finite number" if size == 1 else f"{size} finite numbers"
         raise ValueError(f"{what} must be {numbers} within ±{LARGEST:g}, not {value!r}")
     return array

@@ -7,10 +7,9 @@ import pinocchio as pin
 import pytest
 from support import messages
 
-from hnewton_ros.config.node import TargetSource
 from hnewton_ros.runtime.frames import Frames
 from hnewton_ros.runtime.joint_states import JointStates
-from hnewton_ros.runtime.messages import target_sighting
+from hnewton_ros.runtime.messages import Carrier, target_sighting
 
 
 def test_joint_states_are_matched_by_name_across_messages():
@@ -57,17 +56,17 @@ def test_two_senders_may_have_different_clocks():
 
 
 def test_quaternions_are_normalised_and_a_zero_one_is_absent():
-    scaled = target_sighting(messages.pose([1, 2, 3], [0, 0, -3, 4]), TargetSource())
+    scaled = target_sighting(messages.pose([1, 2, 3], [0, 0, -3, 4]), Carrier())
     assert scaled.quaternion == pytest.approx([0, 0, -0.6, 0.8])
-    zero = target_sighting(messages.pose([1, 2, 3], [0, 0, 0, 0]), TargetSource())
+    zero = target_sighting(messages.pose([1, 2, 3], [0, 0, 0, 0]), Carrier())
     assert zero.quaternion is None
-    assert zero.position.tolist() == [1, 2, 3]
+    assert zero.position == (1, 2, 3)
 
 
 def test_a_pose_array_without_the_marker_gives_nothing():
-    second = TargetSource(type="pose_array", index=1)
+    second = Carrier(type="pose_array", pose_index=1)
     both = messages.pose_array([[1, 0, 0], [2, 0, 0]])
-    assert target_sighting(both, second).position.tolist() == [2, 0, 0]
+    assert target_sighting(both, second).position == (2, 0, 0)
     assert target_sighting(messages.pose_array([[1, 0, 0]]), second) is None
 
 

@@ -197,7 +197,7 @@ class Robot:
 
     def _run(self):
         while not self._ending.wait(0.01):
-            for message in self._inbox:
+            for message in self._inbox.take():
                 self.commands.append(np.array(message.data))
                 if self.follows:
                     self.positions = self.commands[-1]
