@@ -1,10 +1,11 @@
-"""What is raised for a bad setting before its file and line are known."""
+"""Bad input: the exit status, and what is raised before a setting's file and line are known."""
 
 from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable
 
+BAD_INPUT = 2  # the exit status of every program
 _MOST_LISTED = 12
 
 

@@ -12,6 +12,7 @@ import os
 import sys
 from collections.abc import Sequence
 
+from hnewton_ros.errors import BAD_INPUT
 from hnewton_ros.extras import MissingExtraError
 
 COMMANDS = {
@@ -23,7 +24,6 @@ COMMANDS = {
     "replay": "run a rosbag2 through the controller",
     "reproduce": "rerun the paper's examples and experiments",
 }
-BAD_INPUT = 2
 INTERRUPTED = 130
 
 

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from hnewton_ros.arrays import Array
+from hnewton_ros.arrays import Array, kernel
 from hnewton_ros.control.conditioning import Outlook
 from hnewton_ros.control.hessian import HessianModel, write_rows
 from hnewton_ros.control.newton import MET, NewtonRows, Place
@@ -39,6 +39,9 @@ _SAFE_SHRINKING = 0.4
 _SAFE_STEP = 0.2
 _URGENCY_PER_RADIAN = 6.0
 _MOST_URGENCY = 2.0
+# Caution that has faded to the first ends. Above the second, a doubling is applied within the tick.
+_LEAST_URGENCY = 3e-4
+_PRESSING = 0.1
 # Damping for each unit of urgency, as a share of the least squared singular value.
 _CAUTION = 0.3
 
@@ -57,12 +60,12 @@ class HorizonRows(NewtonRows):
 
     def __init__(self, place: Place, model: HessianModel, context: Context, horizon: float) -> None:
         super().__init__(place, model, context)
-        self._place, self._horizon, ticks = place, horizon, horizon / context.dt
+        self._horizon, ticks = horizon, horizon / context.dt
         self._blend = min(1 / (_FILTER * ticks), 1.0)
         self._fading = max(1 - 1 / (_FADE * ticks), 0.0)
         self._inertia = LAG * ticks
         self._refresh_ticks = max(round(_REFRESH * ticks), 1)
-        self._nowhere = np.zeros(context.robot.nv)
+        self._nowhere, self._wanted = np.zeros((2, context.robot.nv))
         self.switch_off()
 
     def switch_off(self) -> None:
@@ -72,7 +75,7 @@ class HorizonRows(NewtonRows):
 
     def write(self, state: State) -> None:
         horizon, v, context = self._horizon, state.v, self._context
-        coasting = 2 * horizon * math.sqrt(v @ v)
+        coasting = 2 * horizon * math.sqrt(v.dot(v))
         # The levels and their two costly steps take turns, so that no tick bears them all.
         turn, period = context.ticks + self.level, self._refresh_ticks
         if self._stale or turn % period == 0:
@@ -82,14 +85,14 @@ class HorizonRows(NewtonRows):
             self._way_down = self._search(state) if coasting < _NUDGE else self._nowhere
         # The two costs are one: a pull to their weighted mean, with the sum of their weights.
         weight = 1 + self._inertia
-        wanted = self._inertia / weight * context.acceleration - 2 / (horizon * weight) * v
-        if coasting < _NUDGE and self._way_down is not self._nowhere:
-            wanted += (_NUDGE - coasting) / (horizon**2 * weight) * self._way_down
+        nudge = max(_NUDGE - coasting, 0.0) / horizon**2
+        shares = self._inertia / weight, -2 / (horizon * weight), nudge / weight
+        _combine(self._wanted, shares, context.acceleration, v, self._way_down)
         # Between two decompositions the Hessian follows the size of the multipliers.
         gain = horizon**2 * weight * self._residual / self._decomposed_at
         shape = gain, _MIRROR, eigenvalue_floor(coasting) * self._largest, weight * self._caution
         count = len(self._values) if self._largest or self._caution else 0
-        write_rows(*self._rows, self._values[:count], self._vectors, wanted, shape)
+        write_rows(*self._rows, self._values[:count], self._vectors, self._wanted, shape)
 
     def foresee(self, outlook: Outlook) -> bool:
         """Damp the level a little if it heads for a singularity, so that its multipliers can grow.
@@ -105,14 +108,14 @@ class HorizonRows(NewtonRows):
         unit = _CAUTION * outlook.weakest**2
         before, asked = self._caution, unit * min(urgency, _MOST_URGENCY)
         self._caution = max(asked, before * self._fading)
-        if self._caution <= 3e-4 * unit or not unit:
+        if self._caution <= _LEAST_URGENCY * unit or not unit:
             self._caution = 0.0
             return False
         if not self.on:
-            own = self._solver.matrix[self._own, : len(self._support)]
+            own = self._place.solver.matrix[self._place.own, : len(self._support)]
             self._support |= (np.abs(own) > 1e-9).any(axis=0)
             self.on = True
-        return urgency > 0.1 and asked > 2 * before
+        return urgency > _PRESSING and asked > 2 * before
 
     def observe(self, again: bool) -> bool:
         if not self.on:
@@ -131,3 +134,11 @@ class HorizonRows(NewtonRows):
             return self._nowhere
         kp = (self._context.horizon / self._horizon) ** 2
         return way_down(self._place, self._hessian, self._multipliers, state, kp)
+
+
+@kernel
+def _combine(
+    total: Array, shares: tuple[float, float, float], a: Array, b: Array, c: Array
+) -> None:
+    for i in range(len(total)):
+        total[i] = shares[0] * a[i] + shares[1] * b[i] + shares[2] * c[i]

@@ -8,7 +8,7 @@ from hnewton_ros.arrays import Array, kernel
 from hnewton_ros.control.implied import AccelerationRows
 from hnewton_ros.robot.state import State
 from hnewton_ros.tasks.base import Context
-from hnewton_ros.tasks.joint_limits import JointLimits
+from hnewton_ros.tasks.joint_limits import JointLimits, limit_name
 
 # No step is longer than this (rad or m), however fast the joint could go.
 _RADIUS = 1.5
@@ -39,9 +39,7 @@ class LookAhead(AccelerationRows):
     def describe(self, row: int, side: int) -> str:
         dof = self.columns[row]
         limit, radius = self._bounds[int(side > 0), dof], self._bounds[2, dof]
-        if side * (limit - self._q[dof]) >= radius:
-            return f"{self.labels[row]} (speed limit)"
-        return f"{self.labels[row]} ({'upper' if side > 0 else 'lower'} limit)"
+        return limit_name(self.labels[row], side, side * (limit - self._q[dof]) >= radius)
 
 
 @kernel

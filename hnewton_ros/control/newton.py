@@ -39,7 +39,7 @@ class NewtonRows:
     """
 
     def __init__(self, place: Place, model: HessianModel, context: Context) -> None:
-        self._solver, self.level, self._own = solver, _, own = place
+        solver, self.level, own = self._place = place
         self._model, self._context = model, context
         nv = context.robot.nv
         slots = slice(own.stop, own.stop + nv)
@@ -87,13 +87,9 @@ class NewtonRows:
 
     def _absorb(self, blend: float) -> bool:
         """True if the support has grown."""
+        solver, _, own = self._place
         self._residual, grown = _absorb(
-            self._multipliers,
-            self._support,
-            self._latest,
-            self._solver.matrix,
-            self._own.start,
-            blend,
+            self._multipliers, self._support, self._latest, solver.matrix, own.start, blend
         )
         return grown
 

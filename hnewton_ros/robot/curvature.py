@@ -43,7 +43,7 @@ class Curvature:
 
     def take(self, state: State) -> Array:
         """Return the sum and start again from zero."""
-        return _take(self._ancestry, state.data.J.reshape(6, -1), self._moments, self._direct)
+        return _take(self._ancestry, state.columns, self._moments, self._direct)
 
     def _add(self, jacobian: Array, multipliers: Array, scale: float) -> None:
         # Numba would compile the kernel again for each other layout in memory.

@@ -10,6 +10,7 @@ from hnewton_ros.arrays import Array, skew
 from hnewton_ros.robot.capsules import Capsule
 from hnewton_ros.robot.curvature import Curvature
 from hnewton_ros.robot.model import Robot
+from hnewton_ros.robot.motion import chain_of
 from hnewton_ros.robot.segments import LEAST_GAP, LEAST_SINE_SQUARED, measure_pairs
 from hnewton_ros.robot.state import Frame, State
 
@@ -42,7 +43,7 @@ class Distances:
         carriers = [None, *self._joints]
         self._bodies = _Bodies(
             poses=np.tile(np.eye(4), (len(carriers), 1, 1)),
-            chains=np.array([_chain(robot, joint or 0) for joint in carriers]),
+            chains=np.array([chain_of(robot, joint or 0) for joint in carriers]),
             link_of=np.array([carriers.index(joint) for joint, _ in placed]),
             ends=np.array([ends for _, ends in placed], dtype=float),
             radii=np.array([capsule.radius for capsule in capsules], dtype=float),
@@ -60,7 +61,7 @@ class Distances:
         poses, placements = self._bodies.poses, state.data.oMi
         for link, joint in enumerate(self._joints, start=1):
             poses[link] = placements[joint].homogeneous
-        self._columns = state.data.J.reshape(6, -1).copy()
+        self._columns = state.columns
         results = self.value, self._shares, self.jacobian, self.drift
         measure_pairs(*self._bodies, self._pairs, self._columns, state.v, self._reach, *results)
 
@@ -107,12 +108,3 @@ def _on_joint(robot: Robot, capsule: Capsule) -> tuple[int | None, Array]:
         return None, capsule.ends
     frame = Frame(robot, capsule.link)
     return frame.joint, capsule.ends @ frame.placement.rotation.T + frame.placement.translation
-
-
-def _chain(robot: Robot, joint: int) -> Array:
-    """For each degree of freedom: 1 if it moves `joint`, -1 if it is the floating base's, or 0."""
-    model, chain = robot.model, np.zeros(robot.nv)
-    for ancestor in list(model.supports[joint])[1:]:
-        first, count = model.idx_vs[ancestor], model.nvs[ancestor]
-        chain[first : first + count] = 1 if count == 1 else -1
-    return chain

@@ -12,7 +12,7 @@ from hnewton_ros.arrays import Array, kernel
 from hnewton_ros.errors import SettingError
 from hnewton_ros.robot.model import Robot
 from hnewton_ros.robot.state import Frame, State
-from hnewton_ros.robot.triples import dot, turned, twist
+from hnewton_ros.robot.triples import ZERO, dot, twist, unturned
 
 _WORLD_AXES = np.eye(4)
 
@@ -56,22 +56,22 @@ class Dynamics:
         transmission = robot.transmission()
         self._row_of = np.abs(transmission).argmax(axis=1)
         self._gains = transmission.sum(axis=1) / robot.mass
-        self._full = np.zeros((robot.nv, unknown_count(robot, contacts)))
         rows = transmission.shape[1]
-        self._terms = np.zeros((rows, self._full.shape[1])), np.zeros(rows)
+        self._terms = np.zeros((rows, unknown_count(robot, contacts))), np.zeros(rows)
         self._for_q: Array | None = None
 
     def torque_terms(self, state: State) -> tuple[Array, Array]:
         """(matrix, bias) with τ / mass = matrix @ x + bias. The next state overwrites them."""
         if state.q is not self._for_q:
-            model, full = self.robot.model, self._full
-            full[:, : model.nv] = pin.crba(model, self._data, state.q)
+            robot, (matrix, bias), driving = self.robot, self._terms, (self._row_of, self._gains)
+            inertia = pin.crba(robot.model, self._data, state.q).reshape(robot.nv, -1)
+            effects = pin.nonLinearEffects(robot.model, self._data, state.q, state.v)
+            _write_inertia(matrix, bias, inertia, effects, *driving)
             for contact, span in zip(self.contacts, self.spans, strict=True):
-                pose, jacobian, _ = state.frame_terms(contact.frame)
-                axes = pose if contact.local else _WORLD_AXES
-                _write_forces(full, span.start, jacobian, axes, contact.generators, self.robot.mass)
-            bias = pin.nonLinearEffects(model, self._data, state.q, state.v)
-            _fold(*self._terms, full, bias, self._row_of, self._gains)
+                (motion := contact.frame.motion).update(state)
+                axes = motion.pose if contact.local else _WORLD_AXES
+                wrenches = motion.jacobian, axes, contact.generators
+                _add_forces(matrix, span.start, *wrenches, *driving, robot.mass)
             self._for_q = state.q
         return self._terms
 
@@ -82,29 +82,39 @@ class Dynamics:
 
 
 @kernel
-def _write_forces(
-    full: Array, first: int, jacobian: Array, axes: Array, generators: Array, mass: float
-) -> None:
-    """Write −mass Jᵀ G from the column `first` on, for generators that are given in `axes`."""
-    for k in range(generators.shape[1]):
-        force, moment = twist(generators, k)
-        force, moment = turned(axes, force), turned(axes, moment)
-        for dof in range(len(full)):
-            linear, angular = twist(jacobian, dof)
-            full[dof, first + k] = -mass * (dot(linear, force) + dot(angular, moment))
-
-
-@kernel
-def _fold(
-    matrix: Array, bias: Array, full: Array, full_bias: Array, row_of: Array, gains: Array
+def _write_inertia(
+    matrix: Array, bias: Array, inertia: Array, effects: Array, row_of: Array, gains: Array
 ) -> None:
     """Add each equation, times its gain, to the row of the joint that drives it."""
     matrix[:], bias[:] = 0.0, 0.0
-    for dof in range(len(full)):
+    for dof in range(len(effects)):
         row, gain = row_of[dof], gains[dof]
-        bias[row] += gain * full_bias[dof]
-        for j in range(full.shape[1]):
-            matrix[row, j] += gain * full[dof, j]
+        bias[row] += gain * effects[dof]
+        for j in range(len(effects)):
+            matrix[row, j] += gain * inertia[j, dof]
+
+
+@kernel
+def _add_forces(
+    matrix: Array,
+    first: int,
+    jacobian: Array,
+    axes: Array,
+    generators: Array,
+    row_of: Array,
+    gains: Array,
+    mass: float,
+) -> None:
+    """Likewise add −mass Jᵀ G from the column `first` on, for generators given in `axes`."""
+    for dof in range(len(gains)):
+        linear, angular = twist(jacobian, dof)
+        if linear == ZERO and angular == ZERO:
+            continue
+        linear, angular = unturned(axes, linear), unturned(axes, angular)
+        row, gain = row_of[dof], -mass * gains[dof]
+        for k in range(generators.shape[1]):
+            force, moment = twist(generators, k)
+            matrix[row, first + k] += gain * (dot(linear, force) + dot(angular, moment))
 
 
 def force_spans(robot: Robot, contacts: Sequence[ForceModel]) -> list[slice]:

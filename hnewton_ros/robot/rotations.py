@@ -7,9 +7,10 @@ import math
 import numpy as np
 import pinocchio as pin
 
-from hnewton_ros.arrays import Array, perpendicular, skew
+from hnewton_ros.arrays import Array, kernel, perpendicular, skew
 from hnewton_ros.robot.curvature import Curvature
 from hnewton_ros.robot.state import Frame, State
+from hnewton_ros.robot.triples import column, triple, unturned
 
 
 class Rotation:
@@ -20,25 +21,38 @@ class Rotation:
     """
 
     def __init__(self, frame: Frame, reference: Frame | None = None) -> None:
-        self.frame, self.reference = frame, reference
+        self.frame, self.reference, self._motion = frame, reference, (motion := frame.motion)
+        self.value = self._axes = motion.pose[:3, :3]
+        self._turning, self._drift = motion.jacobian[3:], motion.drift[3:]
+        self.jacobian, self.drift = np.zeros_like(self._turning), np.zeros(3)
 
     def update(self, state: State) -> None:
-        pose, jacobian, drift = state.frame_terms(self.frame)
-        self.value = self._axes = pose[:3, :3]
-        self._turning, drift = jacobian[3:], drift[3:]
+        motion = self._motion
+        motion.update(state)
         if self.reference is not None:
-            pose, jacobian, carried = state.frame_terms(self.reference)
-            self.value, self._carrier = pose[:3, :3].T @ self._axes, jacobian[3:]
-            self._turning = self._turning - self._carrier
-            drift = drift - carried[3:] - skew(self._carrier @ state.v) @ self._turning @ state.v
-        self.jacobian = self._axes.T.dot(self._turning)
-        self.drift = drift.dot(self._axes)
+            other = self.reference.motion
+            other.update(state)
+            self.value, self._carrier = other.pose[:3, :3].T @ self._axes, other.jacobian[3:]
+            self._turning = motion.jacobian[3:] - self._carrier
+            swept = skew(self._carrier @ state.v) @ self._turning @ state.v
+            self._drift = motion.drift[3:] - other.drift[3:] - swept
+        _in_own_axes(self.jacobian, self.drift, self._turning, self._drift, motion.pose)
 
     def add_curvature(self, multipliers: Array, curvature: Curvature) -> None:
         moment = self._axes @ multipliers
         curvature.add_rotation(self._turning, moment)
         if self.reference is not None:
             curvature.add_product(self._carrier, 0.5 * skew(moment) @ self._turning)
+
+
+@kernel
+def _in_own_axes(
+    own_jacobian: Array, own_drift: Array, jacobian: Array, drift: Array, pose: Array
+) -> None:
+    own_drift[0], own_drift[1], own_drift[2] = unturned(pose, triple(drift))
+    for j in range(jacobian.shape[1]):
+        x, y, z = unturned(pose, column(jacobian, j))
+        own_jacobian[0, j], own_jacobian[1, j], own_jacobian[2, j] = x, y, z
 
 
 def turn_between(start: Array, goal: Array) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hnewton_ros.arrays import Array, kernel
+from hnewton_ros.robot.motion import link_motion
 from hnewton_ros.robot.triples import ZERO, Triple, column, cross, dot, plus, turned, twist
 
 # Keeps the curvature finite where the segments are parallel or cross.
@@ -54,25 +55,6 @@ def _far_shares(offset: Triple, first: Triple, second: Triple, near: float) -> t
 
 
 @kernel
-def _link_motion(columns: Array, chain: Array, v: Array) -> tuple[Triple, Triple, Triple, Triple]:
-    """A link's twist and its drift, each linear then angular, at the world's origin.
-
-    `columns` is the joints' Jacobian there. `chain` marks the degrees of freedom that carry the
-    link: 1 for a joint, which the twist before it turns, and -1 for a floating base.
-    """
-    velocity = spin = drift = spin_drift = ZERO
-    for j in range(len(v)):
-        if not chain[j]:
-            continue
-        linear, angular = twist(columns, j)
-        if chain[j] > 0:
-            drift = plus(drift, v[j], plus(cross(spin, linear), 1.0, cross(velocity, angular)))
-            spin_drift = plus(spin_drift, v[j], cross(spin, angular))
-        velocity, spin = plus(velocity, v[j], linear), plus(spin, v[j], angular)
-    return velocity, spin, drift, spin_drift
-
-
-@kernel
 def _add_side(
     row: Array, normal: Triple, point: Triple, columns: Array, chain: Array, v: Array
 ) -> tuple[Triple, Triple, float]:
@@ -82,7 +64,7 @@ def _add_side(
         if chain[j]:
             linear, angular = twist(columns, j)
             row[j] += dot(normal, linear) + dot(moment, angular)
-    velocity, spin, drift, spin_drift = _link_motion(columns, chain, v)
+    velocity, spin, drift, spin_drift = link_motion(columns, chain, v)
     velocity = plus(velocity, 1.0, cross(spin, point))
     return (
         velocity,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import pinocchio as pin
 from hnewton_ros.arrays import Array
 from hnewton_ros.errors import SettingError, unknown
 from hnewton_ros.robot.model import Robot
+from hnewton_ros.robot.motion import chain_of, follow_frame
 
 _WORLD_ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
 
@@ -31,9 +33,9 @@ class State:
         self.q, self.v = q, v
         # With no joint acceleration, every acceleration in `data` is a drift term J̇ v.
         pin.forwardKinematics(self.model, self.data, q, v, self._no_acceleration)
-        pin.computeJointJacobians(self.model, self.data)
+        self.columns: Array = pin.computeJointJacobians(self.model, self.data).reshape(6, -1)
+        """Each degree of freedom's twist, at the world's origin. Each update makes a new array."""
         self._com_terms: tuple[Array, Array, Array] | None = None
-        self._frame_terms: dict[Frame, tuple[Array, Array, Array]] = {}
 
     @property
     def com(self) -> Array:
@@ -49,12 +51,8 @@ class State:
         return self._com_terms
 
     def frame_terms(self, frame: Frame) -> tuple[Array, Array, Array]:
-        """A frame's pose, Jacobian and drift, fetched once for all who ask. Do not change them."""
-        terms = self._frame_terms.get(frame)
-        if terms is None:
-            terms = frame.pose(self), frame.jacobian(self), frame.drift(self)
-            self._frame_terms[frame] = terms
-        return terms
+        """A frame's pose, Jacobian and drift, as new arrays."""
+        return frame.pose(self), frame.jacobian(self), frame.drift(self)
 
     def pose(self, frame: str) -> Array:
         """The 4 × 4 transform world_from_frame."""
@@ -74,9 +72,14 @@ class Frame:
             frame = model.frames[model.getFrameId(name)]
         else:
             raise SettingError(key, unknown("frame", name, robot.frame_names))
-        self.name = name
+        self.name, self._robot = name, robot
         self.joint: int = frame.parentJoint
         self.placement: Any = frame.placement * pin.SE3(np.eye(3), np.array(offset, dtype=float))
+
+    @cached_property
+    def motion(self) -> FrameMotion:
+        """Shared by all who follow this frame on every tick."""
+        return FrameMotion(self._robot, self)
 
     def pose(self, state: State) -> Array:
         """The 4 × 4 transform world_from_frame."""
@@ -93,3 +96,22 @@ class Frame:
         return pin.getFrameClassicalAcceleration(
             state.model, state.data, self.joint, self.placement, _WORLD_ALIGNED
         ).vector
+
+
+class FrameMotion:
+    """A Frame's `pose`, `jacobian` and `drift` at the last `update`, which overwrites them."""
+
+    def __init__(self, robot: Robot, frame: Frame) -> None:
+        self.pose, self.jacobian, self.drift = np.eye(4), np.zeros((6, robot.nv)), np.zeros(6)
+        self._joint = frame.joint
+        mount = frame.placement.homogeneous.copy(), chain_of(robot, frame.joint)
+        self._arguments = self.pose, self.jacobian, self.drift, *mount
+        self._columns: Array | None = None
+
+    def update(self, state: State) -> None:
+        """A second call for the same state costs nothing."""
+        if (columns := state.columns) is not self._columns:
+            follow_frame(
+                *self._arguments, state.data.oMi[self._joint].homogeneous, columns, state.v
+            )
+            self._columns = columns

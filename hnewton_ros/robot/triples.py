@@ -46,3 +46,9 @@ def turned(pose: Array, a: Triple) -> Triple:
     """The upper left 3 × 3 of a pose, or of any matrix, times a."""
     x, y, z = column(pose, 0), column(pose, 1), column(pose, 2)
     return plus(plus(plus(ZERO, a[0], x), a[1], y), a[2], z)
+
+
+@kernel
+def unturned(pose: Array, a: Triple) -> Triple:
+    """The same with the transpose: a world vector in the pose's own axes."""
+    return dot(column(pose, 0), a), dot(column(pose, 1), a), dot(column(pose, 2), a)

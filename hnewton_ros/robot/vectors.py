@@ -7,7 +7,17 @@ import numpy as np
 from hnewton_ros.arrays import Array, kernel, skew
 from hnewton_ros.robot.curvature import Curvature
 from hnewton_ros.robot.state import Frame, State
-from hnewton_ros.robot.triples import ZERO, column, cross, dot, plus, triple, turned, twist
+from hnewton_ros.robot.triples import (
+    ZERO,
+    column,
+    cross,
+    dot,
+    plus,
+    triple,
+    turned,
+    twist,
+    unturned,
+)
 
 # Closer than this (m) a point has no usable direction, and the Jacobian stops growing.
 _NEAREST = 1e-3
@@ -15,7 +25,10 @@ _IDENTITY = np.eye(3)
 
 
 class Vector:
-    """After `update`: f(q) as `value`, its 3 × nv `jacobian`, and J̇ v as `drift`."""
+    """After `update`: f(q) as `value`, its 3 × nv `jacobian`, and J̇ v as `drift`.
+
+    The next update may overwrite them.
+    """
 
     value: Array
     jacobian: Array
@@ -33,11 +46,12 @@ class Point(Vector):
     """A frame's origin in the world."""
 
     def __init__(self, frame: Frame) -> None:
-        self.frame = frame
+        self.frame, self._motion = frame, (motion := frame.motion)
+        self.value, self.jacobian = motion.pose[:3, 3], motion.jacobian[:3]
+        self.drift = motion.drift[:3]
 
     def update(self, state: State) -> None:
-        pose, jacobian, drift = state.frame_terms(self.frame)
-        self.value, self.jacobian, self.drift = pose[:3, 3], jacobian[:3], drift[:3]
+        self._motion.update(state)
 
 
 class CenterOfMass(Vector):
@@ -76,15 +90,21 @@ class InAxes(Vector):
     """A world vector d written in the axes of a moving frame: Rᵀ d."""
 
     def __init__(self, vector: Vector, frame: Frame) -> None:
-        self.vector, self.frame = vector, frame
+        self.vector, self._motion = vector, (motion := frame.motion)
+        self._rotation, self._turning = motion.pose[:3, :3], motion.jacobian[3:]
+        self.value, self.drift = np.zeros((2, 3))
+        self.jacobian = np.zeros_like(self._turning)
 
     def update(self, state: State) -> None:
-        vector = self.vector
+        vector, motion = self.vector, self._motion
         vector.update(state)
-        pose, jacobian, drift = state.frame_terms(self.frame)
-        self._rotation, self._turning = pose[:3, :3], jacobian[3:]
-        terms = vector.value, vector.jacobian, vector.drift
-        self.value, self.jacobian, self.drift = _in_axes(*terms, pose, jacobian, drift, state.v)
+        motion.update(state)
+        _in_axes(
+            *(self.value, self.jacobian, self.drift),
+            *(vector.value, vector.jacobian, vector.drift),
+            *(motion.pose, motion.jacobian, motion.drift),
+            state.v,
+        )
 
     def add_curvature(self, multipliers: Array, curvature: Curvature) -> None:
         # Expand Rᵀ exp(−θ) (d + δd) to second order in θ and δd.
@@ -99,15 +119,19 @@ class InAxes(Vector):
 class Heading(Vector):
     """The unit vector along `projection` @ `vector`."""
 
-    def __init__(self, vector: Vector, projection: Array, fallback: Array) -> None:
-        self.vector, self.projection, self.value = vector, projection, fallback
+    def __init__(self, vector: Vector, projection: Array, fallback: Array, nv: int) -> None:
+        self.vector, self.projection = vector, projection
+        self.value, self.jacobian, self.drift = fallback.copy(), np.zeros((3, nv)), np.zeros(3)
+        self._slope = np.zeros((3, 3))
 
     def update(self, state: State) -> None:
         vector = self.vector
         vector.update(state)
-        terms = vector.value, vector.jacobian, vector.drift
-        self.value, self.jacobian, self.drift, self._slope, self._length = _heading(
-            *terms, self.projection, self.value, state.v
+        self._length = _heading(
+            *(self.value, self.jacobian, self.drift, self._slope),
+            *(vector.value, vector.jacobian, vector.drift),
+            self.projection,
+            state.v,
         )
 
     def add_curvature(self, multipliers: Array, curvature: Curvature) -> None:
@@ -125,6 +149,9 @@ def seen_from(point: Vector, frame: Frame | None) -> Vector:
 
 @kernel
 def _in_axes(
+    new_value: Array,
+    new_jacobian: Array,
+    new_drift: Array,
     value: Array,
     jacobian: Array,
     drift: Array,
@@ -132,42 +159,47 @@ def _in_axes(
     frame_jacobian: Array,
     frame_drift: Array,
     v: Array,
-) -> tuple[Array, Array, Array]:
-    """Rᵀ d, its Jacobian Rᵀ (J + d × J_ω) and its drift, from those of d and of the frame."""
+) -> None:
+    """Write Rᵀ d, its Jacobian Rᵀ (J + d × J_ω) and its drift, from those of d and of the frame."""
     arm, spin, rate = triple(value), ZERO, ZERO
-    new_value, new_jacobian, new_drift = np.empty(3), np.empty((3, len(v))), np.empty(3)
     for j in range(len(v)):
         linear, angular = column(jacobian, j), twist(frame_jacobian, j)[1]
         spin, rate = plus(spin, v[j], angular), plus(rate, v[j], linear)
         seen = plus(linear, 1.0, cross(arm, angular))
-        for axis in range(3):
-            new_jacobian[axis, j] = dot(column(pose, axis), seen)
+        new_jacobian[0, j], new_jacobian[1, j], new_jacobian[2, j] = unturned(pose, seen)
     carried = plus(triple(drift), 1.0, cross(arm, triple(frame_drift[3:])))
     carried = plus(carried, 1.0, cross(spin, plus(cross(spin, arm), -2.0, rate)))
-    for axis in range(3):
-        new_value[axis] = dot(column(pose, axis), arm)
-        new_drift[axis] = dot(column(pose, axis), carried)
-    return new_value, new_jacobian, new_drift
+    new_value[0], new_value[1], new_value[2] = unturned(pose, arm)
+    new_drift[0], new_drift[1], new_drift[2] = unturned(pose, carried)
 
 
 @kernel
 def _heading(
-    value: Array, jacobian: Array, drift: Array, projection: Array, fallback: Array, v: Array
-) -> tuple[Array, Array, Array, Array, float]:
-    """The unit vector u along P d, its Jacobian and drift, the slope ∂u/∂d, and |P d|."""
+    new_value: Array,
+    new_jacobian: Array,
+    new_drift: Array,
+    slope: Array,
+    value: Array,
+    jacobian: Array,
+    drift: Array,
+    projection: Array,
+    v: Array,
+) -> float:
+    """Write the unit vector u along P d, its Jacobian and drift, and ∂u/∂d. Return |P d|."""
     offset = turned(projection, triple(value))
     length = np.sqrt(dot(offset, offset))
-    unit = plus(ZERO, 1 / length, offset) if length > 0 else triple(fallback)
-    length, slope = max(length, _NEAREST), np.empty((3, 3))
+    unit = plus(ZERO, 1 / length, offset) if length > 0 else triple(new_value)
+    length = max(length, _NEAREST)
     for i in range(3):
         for j in range(3):
             slope[i, j] = (projection[i, j] - unit[i] * unit[j]) / length
-    new_jacobian, velocity = np.empty((3, len(v))), ZERO
+    velocity = ZERO
     for j in range(len(v)):
         linear = column(jacobian, j)
         velocity = plus(velocity, v[j], linear)
         new_jacobian[0, j], new_jacobian[1, j], new_jacobian[2, j] = turned(slope, linear)
     rate = turned(slope, velocity)
-    new_drift = plus(turned(slope, triple(drift)), -2 * dot(unit, velocity) / length, rate)
-    new_drift = plus(new_drift, -dot(rate, rate), unit)
-    return np.array(unit), new_jacobian, np.array(new_drift), slope, length
+    carried = plus(turned(slope, triple(drift)), -2 * dot(unit, velocity) / length, rate)
+    new_drift[0], new_drift[1], new_drift[2] = plus(carried, -dot(rate, rate), unit)
+    new_value[0], new_value[1], new_value[2] = unit
+    return length

@@ -27,7 +27,7 @@ from hnewton_ros.runtime.edits import changes_between
 from hnewton_ros.runtime.loop import ControlLoop
 
 SUCCESS, FAILURE = TransitionCallbackReturn.SUCCESS, TransitionCallbackReturn.FAILURE
-BAD_INPUT = (ValueError, OSError, MissingExtraError, InvalidTopicNameException)
+REFUSALS = (ValueError, OSError, MissingExtraError, InvalidTopicNameException)
 DESCRIPTION_TIMEOUT = 10.0
 OWN = {
     "hierarchy_file": ("", "The hierarchy file. Other parameters override its keys."),
@@ -92,7 +92,7 @@ class ControllerNode(LifecycleNode):
             self._configure()
         except Exception as error:  # rclpy would swallow it without a word
             self._release()
-            self._failure = str(error) if isinstance(error, BAD_INPUT) else repr(error)
+            self._failure = str(error) if isinstance(error, REFUSALS) else repr(error)
             self._diagnostics.publish(Health(DiagnosticStatus.ERROR, self._failure, {}))
             return FAILURE
         return SUCCESS
@@ -194,7 +194,7 @@ class ControllerNode(LifecycleNode):
                 raise ValueError("use_sim_time cannot change while the node is configured")
             if changes:
                 self._edit(self._driver.loop.controller.config.edited(changes))
-        except BAD_INPUT as error:
+        except REFUSALS as error:
             self.get_logger().warning(f"change refused: {error}")
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
@@ -218,6 +218,6 @@ def _answer(reply: Any, work: Callable[[], None]) -> Any:
     try:
         work()
         reply.success = True
-    except BAD_INPUT as error:
+    except REFUSALS as error:
         reply.message = str(error)
     return reply

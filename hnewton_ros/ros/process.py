@@ -10,9 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from hnewton_ros.errors import BAD_INPUT
 from hnewton_ros.extras import MissingExtraError, require
-
-BAD_INPUT = 2  # the exit status, as of `hnewton`
 
 
 class Signals:

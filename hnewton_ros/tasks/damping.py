@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from hnewton_ros.arrays import Array, kernel
 from hnewton_ros.robot.state import State
 from hnewton_ros.schema import Names
 from hnewton_ros.tasks.base import Context, Role, TaskSettings, UnitRowTask
@@ -36,6 +37,24 @@ class Damping(UnitRowTask):
         self._decay = (1 - self._kept) * min(2 / horizon, 1 / dt) if horizon else 1 / dt
 
     def write(self, state: State) -> None:
-        v = state.v[self.columns]
-        self.write_equal(self._kept * self.context.acceleration[self.columns] - self._decay * v)
-        self.error = math.sqrt(v.dot(v))
+        motion, law = (state.v, self.context.acceleration), (self._kept, self._decay)
+        self.error = _write_law(*self.rows[1:], self.scale, self.columns, *motion, *law)
+
+
+@kernel
+def _write_law(
+    lower: Array,
+    upper: Array,
+    scale: Array,
+    columns: Array,
+    v: Array,
+    acceleration: Array,
+    kept: float,
+    decay: float,
+) -> float:
+    """Write each joint's next acceleration, and return the norm of their speeds."""
+    squared = 0.0
+    for i, dof in enumerate(columns):
+        lower[i] = upper[i] = scale[i] * (kept * acceleration[dof] - decay * v[dof])
+        squared += v[dof] ** 2
+    return math.sqrt(squared)

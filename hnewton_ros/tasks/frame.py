@@ -20,7 +20,7 @@ from hnewton_ros.targets.target import Target, Values
 from hnewton_ros.tasks.base import Context
 from hnewton_ros.tasks.kinematic import GainSettings, KinematicTask, Measurement
 
-_STILL = np.zeros(3)
+_ZERO = np.zeros(3)
 
 
 class FrameSettings(GainSettings):
@@ -71,8 +71,7 @@ class Part:
         """Fill its share of the task's Jacobian, errors, drifts and target's rates."""
         quantity = self.quantity
         quantity.update(state)
-        rates = self._feed_forward(signal) if signal.moving else (_STILL, _STILL)
-        found = quantity.jacobian, self._error(signal), quantity.drift, *rates
+        found = quantity.jacobian, quantity.drift, *self._compare(signal)
         _pick(terms, jacobian, self.first_row, self._picked, *found)
 
     def add_hessian(self, multipliers: Array, curvature: Curvature) -> None:
@@ -81,11 +80,9 @@ class Part:
         full[self._picked] = multipliers[self.first_row : self.first_row + len(self.axes)]
         self.quantity.add_curvature(full, curvature)
 
-    def _error(self, signal: Signal) -> Array:
-        return signal.value - self.quantity.value
-
-    def _feed_forward(self, signal: Signal) -> tuple[Array, Array]:
-        return signal.velocity, signal.acceleration
+    def _compare(self, signal: Signal) -> tuple[Array, Array, Array, Array]:
+        """The present value and the goal in the same coordinates, and the goal's two rates."""
+        return self.quantity.value, signal.value, signal.velocity, signal.acceleration
 
 
 class PositionPart(Part):
@@ -101,7 +98,11 @@ class OrientationPart(Part):
     def current(self, state: State) -> Array:
         return quaternion_of(super().current(state))
 
-    def _error(self, signal: Signal) -> Array:
+    def _compare(self, signal: Signal) -> tuple[Array, Array, Array, Array]:
+        spin, spin_rate = self._feed_forward(signal) if signal.moving else (_ZERO, _ZERO)
+        return _ZERO, self._turn_to(signal), spin, spin_rate
+
+    def _turn_to(self, signal: Signal) -> Array:
         if signal.value is not self._quaternion:
             self._quaternion, self._goal = signal.value, matrix_of(signal.value)
         remaining = self.quantity.value.T.dot(self._goal)
@@ -163,15 +164,16 @@ def _pick(
     first: int,
     axes: Array,
     jacobian: Array,
-    error: Array,
     drift: Array,
+    value: Array,
+    goal: Array,
     velocity: Array,
     acceleration: Array,
 ) -> None:
-    """Copy `axes` of the last five arrays into `rows` and `terms`, from the row `first` on."""
+    """Copy `axes` of the last six arrays into `rows` and `terms`, from the row `first` on."""
     for i, axis in enumerate(axes):
         row = first + i
-        terms[0, row], terms[1, row] = error[axis], drift[axis]
+        terms[0, row], terms[1, row] = goal[axis] - value[axis], drift[axis]
         terms[2, row], terms[3, row] = velocity[axis], acceleration[axis]
         for j in range(rows.shape[1]):
             rows[row, j] = jacobian[axis, j]

@@ -7,7 +7,7 @@ import numpy as np
 from hnewton_ros.arrays import Array
 from hnewton_ros.robot.dynamics import force_spans
 from hnewton_ros.robot.state import State
-from hnewton_ros.tasks.base import Context, Role, TaskSettings, UnitRowTask
+from hnewton_ros.tasks.base import Context, Role, Rows, TaskSettings, UnitRowTask
 
 
 class FrictionCones(UnitRowTask):
@@ -28,8 +28,12 @@ class FrictionCones(UnitRowTask):
         }
         self.columns, self.labels = np.array(list(owners), dtype=np.int64), list(owners.values())
 
+    def bind(self, rows: Rows) -> None:
+        super().bind(rows)
+        rows.lower[:] = 0.0
+
     def write(self, state: State) -> None:
-        self.rows.lower[:] = 0.0
+        """The rows never change."""
 
     def solved(self, x: Array) -> None:
         if self.labels:

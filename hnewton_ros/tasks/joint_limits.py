@@ -63,9 +63,12 @@ class JointLimits(UnitRowTask):
     def describe(self, row: int, side: int) -> str:
         position = self._q[self.columns[row]]
         room = self.upper[row] - position if side > 0 else position - self.lower[row]
-        if self._law[1] * room >= self.max_speed[row]:
-            return f"{self.labels[row]} (speed limit)"
-        return f"{self.labels[row]} ({'upper' if side > 0 else 'lower'} limit)"
+        return limit_name(self.labels[row], side, self._law[1] * room >= self.max_speed[row])
+
+
+def limit_name(joint: str, side: int, is_speed: bool) -> str:
+    kind = "speed" if is_speed else "upper" if side > 0 else "lower"
+    return f"{joint} ({kind} limit)"
 
 
 @kernel

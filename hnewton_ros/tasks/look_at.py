@@ -31,7 +31,8 @@ class LookAt(AimingTask):
         projection = np.eye(3) if pivot is None else np.eye(3) - np.outer(pivot, pivot)
         self._frame = settings.own_frame(context.robot)
         self._point = WorldPoint(context.robot.nv)
-        self.heading = Heading(seen_from(self._point, self._frame), projection, self.axis)
+        seen = seen_from(self._point, self._frame)
+        self.heading = Heading(seen, projection, self.axis, context.robot.nv)
         self.target = Target(settings.target, context.robot, context.dt, ["position"])
 
     def current(self, state: State) -> Values:

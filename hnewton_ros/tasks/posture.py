@@ -48,8 +48,10 @@ class Posture(UnitRowTask):
         self.error = _write_law(
             *self.rows[1:],
             self.scale,
-            state.q[self._q_indices],
-            state.v[self.columns],
+            state.q,
+            state.v,
+            self._q_indices,
+            self.columns,
             self._continuous,
             signal.value,
             signal.velocity,
@@ -66,6 +68,8 @@ def _write_law(
     scale: Array,
     q: Array,
     v: Array,
+    q_indices: Array,
+    dofs: Array,
     continuous: Array,
     goal: Array,
     goal_velocity: Array,
@@ -75,11 +79,11 @@ def _write_law(
 ) -> float:
     """Write each joint's PD law, and return the norm of the error."""
     squared = 0.0
-    for i in range(len(q)):
-        error = goal[i] - q[i]
+    for i in range(len(dofs)):
+        error = goal[i] - q[q_indices[i]]
         if continuous[i]:
             error = (error + np.pi) % (2 * np.pi) - np.pi
-        law = kp * error + kv * (goal_velocity[i] - v[i]) + goal_acceleration[i]
+        law = kp * error + kv * (goal_velocity[i] - v[dofs[i]]) + goal_acceleration[i]
         lower[i] = upper[i] = scale[i] * law
         squared += error**2
     return np.sqrt(squared)

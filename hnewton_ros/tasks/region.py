@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 from pydantic import model_validator
 
-from hnewton_ros.arrays import Array
+from hnewton_ros.arrays import Array, kernel
 from hnewton_ros.robot.curvature import Curvature
 from hnewton_ros.robot.state import State
+from hnewton_ros.robot.triples import column, dot, triple
 from hnewton_ros.robot.vectors import Vector, seen_from
 from hnewton_ros.schema import Bound3
-from hnewton_ros.tasks.base import Role
+from hnewton_ros.tasks.base import Role, Task
 from hnewton_ros.tasks.frame import RelativeSettings
 from hnewton_ros.tasks.kinematic import KinematicTask, Measurement
 
@@ -48,12 +49,39 @@ class RegionTask(KinematicTask):
         self.labels, self.normals = list("xyz"), np.eye(3)
         self.lower, self.upper = np.array(settings.lower), np.array(settings.upper)
 
+    def start(self, state: State, previous: Task | None = None) -> None:
+        super().start(state, previous)
+        errors, drift, upper_errors = np.zeros((3, len(self.labels)))
+        self._terms = errors, np.zeros((len(errors), len(state.v))), drift, upper_errors
+        self._measurement = Measurement(*self._terms)
+
     def measure(self, state: State) -> Measurement:
-        point, normals = self.point, self.normals
+        point, region = self.point, (self.normals, self.lower, self.upper)
         point.update(state)
-        value = normals.dot(point.value)
-        jacobian, drift = normals.dot(point.jacobian), normals.dot(point.drift)
-        return Measurement(self.lower - value, jacobian, drift, self.upper - value)
+        _project(*self._terms, *region, point.value, point.jacobian, point.drift)
+        return self._measurement
 
     def add_hessian(self, multipliers: Array, curvature: Curvature) -> None:
         self.point.add_curvature(multipliers @ self.normals, curvature)
+
+
+@kernel
+def _project(
+    lower_errors: Array,
+    rows: Array,
+    row_drifts: Array,
+    upper_errors: Array,
+    normals: Array,
+    lower: Array,
+    upper: Array,
+    point: Array,
+    jacobian: Array,
+    drift: Array,
+) -> None:
+    """Fill the first four arrays with the point's terms along each normal."""
+    for i in range(len(normals)):
+        normal = triple(normals[i])
+        value, row_drifts[i] = dot(normal, triple(point)), dot(normal, triple(drift))
+        lower_errors[i], upper_errors[i] = lower[i] - value, upper[i] - value
+        for j in range(rows.shape[1]):
+            rows[i, j] = dot(normal, column(jacobian, j))

@@ -12,7 +12,7 @@ import pytest
 from support.robots import FEET, HALF_SITTING, HRP2KAI, JVRC1, PANDA, arm_urdf, build
 
 from hnewton_ros.robot.capsules import link_capsules
-from hnewton_ros.tasks import Curvature, State
+from hnewton_ros.tasks import Curvature, Frame, State
 from hnewton_ros.tasks.registry import BUILT_IN
 
 OFFSET = [0.03, -0.05, 0.11]
@@ -162,6 +162,19 @@ def check(task, function, q, rng, tolerance=2e-5):
         assert drift == pytest.approx(differences(function, robot, q, v)[1], **close)
         assert direction @ hessian @ direction == pytest.approx(multipliers @ bend, **close)
         assert hessian == pytest.approx(hessian.T)
+
+
+def test_a_frames_compiled_terms_are_pinocchios(loaded):
+    robot, rng = loaded[1].robot, np.random.default_rng(0)
+    state = State(robot, robot.configuration())
+    for frame in [Frame(robot, name, OFFSET) for name in robot.frame_names]:
+        for _ in range(2):
+            step, v = rng.normal(size=(2, robot.nv))
+            state.update(pin.integrate(robot.model, state.q, step), v)
+            (motion := frame.motion).update(state)
+            found = motion.pose, motion.jacobian, motion.drift
+            for ours, theirs in zip(found, state.frame_terms(frame), strict=True):
+                assert ours == pytest.approx(theirs, abs=1e-9)
 
 
 @pytest.mark.parametrize("name", NAMES)
