@@ -16,7 +16,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from hnewton_ros.config.config import NODE_PARAMETERS
+from hnewton_ros.config.reader import NODE_PARAMETERS
 from hnewton_ros.config.settings import Settings
 from hnewton_ros.schema import LARGEST
 from hnewton_ros.targets.settings import TargetSettings, Waypoint

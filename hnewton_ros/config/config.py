@@ -9,14 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from hnewton_ros.config.phases import resolve_phases
-from hnewton_ros.config.reader import read_file
+from hnewton_ros.config.reader import NODE_PARAMETERS, read_file
 from hnewton_ros.config.settings import Settings
 from hnewton_ros.config.source import Source
 from hnewton_ros.config.validation import validate
 from hnewton_ros.errors import SettingError
-
-# Parameters of the node itself, which people keep in the same parameter file.
-NODE_PARAMETERS = ("autostart", "hierarchy_file", "start_type_description_service", "use_sim_time")
 
 
 class Config:

@@ -17,6 +17,8 @@ from hnewton_ros.config.source import ConfigError, Source
 from hnewton_ros.errors import unknown
 from hnewton_ros.textfile import read_text
 
+# Parameters of the node itself, which people keep in the same parameter file.
+NODE_PARAMETERS = ("autostart", "hierarchy_file", "start_type_description_service", "use_sim_time")
 LARGEST_FILE = 256 << 10
 DEEPEST_NESTING = 32
 MOST_VALUES = 100_000

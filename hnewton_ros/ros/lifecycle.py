@@ -16,6 +16,7 @@ from std_srvs.srv import Trigger
 
 from hnewton_ros import Controller
 from hnewton_ros.config import Config
+from hnewton_ros.config.reader import NODE_PARAMETERS
 from hnewton_ros.extras import MissingExtraError
 from hnewton_ros.ros import optional, parameters
 from hnewton_ros.ros.description import wait_for_description
@@ -187,7 +188,7 @@ class ControllerNode(LifecycleNode):
         changes = {
             each.name: parameters.plain(each.value)
             for each in changed
-            if each.name not in parameters.OWN_PARAMETERS
+            if each.name not in NODE_PARAMETERS
         }
         try:
             if any(each.name == "use_sim_time" for each in changed):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 
-from hnewton_ros.ros.process import Signals, ros_context, run_process
+from hnewton_ros.ros.process import Signals, discovering, ros_context, run_process
 
 
 def main() -> int:
@@ -14,15 +14,17 @@ def main() -> int:
 def _run(signals: Signals) -> None:
     from rclpy.executors import SingleThreadedExecutor
 
-    from hnewton_ros.ros.lifecycle import ControllerNode
-    from hnewton_ros.ros.parameters import with_our_reader
+    from hnewton_ros.ros.arguments import with_our_reader
 
     if {"-h", "--help"} & set(sys.argv):
         print("usage: hnewton_node --ros-args -p hierarchy_file:=FILE [-p autostart:=true]")
         return
     with ros_context(with_our_reader(sys.argv)):
-        executor = SingleThreadedExecutor()
-        node = ControllerNode(executor, signals)
+        with discovering():
+            from hnewton_ros.ros.lifecycle import ControllerNode
+
+            executor = SingleThreadedExecutor()
+            node = ControllerNode(executor, signals)
         try:
             if node.get_parameter("autostart").value:
                 node.autostart()

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import json
 import re
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pydantic import BaseModel
@@ -14,46 +12,13 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from hnewton_ros.config import Config, ConfigError, load_config
-from hnewton_ros.config.config import NODE_PARAMETERS
-from hnewton_ros.config.reader import read_file
+from hnewton_ros.config import Config, load_config
+from hnewton_ros.config.reader import NODE_PARAMETERS
 from hnewton_ros.runtime.edits import flatten
 
-OWN_PARAMETERS = (*NODE_PARAMETERS, "start_type_description_service")
 FIXED_WHILE_CONFIGURED = re.compile(
     r"robot(\.|$)|control\.rate$|node(?!\.(targets|watchdogs|trajectory|display_rate|publish_base))(\.|$)"
 )
-
-
-def with_our_reader(arguments: Sequence[str]) -> list[str]:
-    """Turn a `--params-file` that holds the hierarchy into `hierarchy_file`.
-
-    ROS's own parser passes over duplicate keys and a misspelt node name, reads `y` as true, and
-    does not say which folder a relative URDF starts from.
-    """
-    words = list(arguments)
-    for index, word in enumerate(words[:-1]):
-        if word != "--params-file":
-            continue
-        path = Path(words[index + 1])
-        try:
-            data, _ = read_file(path)
-        except ConfigError:
-            if path.is_file() and b"hierarchy" not in path.read_bytes():
-                continue  # another tool's file, which is for ROS to judge
-            raise
-        if "hierarchy" in data:
-            own = {key: data[key] for key in NODE_PARAMETERS if key in data}
-            own["hierarchy_file"] = str(path)
-            rules = [
-                f"{key}:={json.dumps(value, ensure_ascii=False)}" for key, value in own.items()
-            ]
-            return [
-                *words[:index],
-                *(w for rule in rules for w in ("-p", rule)),
-                *words[index + 2 :],
-            ]
-    return words
 
 
 def plain(value: Any) -> Any:
@@ -65,7 +30,7 @@ def given_settings(node: Node) -> dict[str, Any]:
     return {
         name: plain(node.get_parameter(name).value)
         for name in node.get_parameters_by_prefix("")
-        if name not in OWN_PARAMETERS and not name.startswith("qos_overrides.")
+        if name not in NODE_PARAMETERS and not name.startswith("qos_overrides.")
     }
 
 

@@ -79,3 +79,23 @@ def ros_context(arguments: Sequence[str]) -> Iterator[None]:
         yield
     finally:
         rclpy.try_shutdown()
+
+
+@contextmanager
+def discovering() -> Iterator[None]:
+    """Have DDS look for its peers during slow imports, as that can take it three seconds too.
+
+    It starts with a process's first node and ends with its last, so a hidden node stands in.
+    """
+    from rclpy.node import Node
+
+    hidden = Node(
+        f"_hnewton_starting_{os.getpid()}",
+        use_global_arguments=False,
+        enable_rosout=False,
+        start_parameter_services=False,
+    )
+    try:
+        yield
+    finally:
+        hidden.destroy_node()

@@ -113,3 +113,12 @@ def test_the_core_needs_no_ros_and_compiles_nothing_once_built():
         check=False,
     )
     assert done.stdout.strip() == "compiled late: []", done.stderr
+
+
+def test_the_node_can_join_the_network_before_the_slow_imports():
+    script = (
+        "import sys, hnewton_ros.ros.node, hnewton_ros.ros.arguments\n"
+        "print(sorted({'numba', 'pinocchio', 'scipy'} & set(sys.modules)))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT)
+    assert done.stdout.strip() == "[]", done.stderr
