@@ -1,6 +1,6 @@
 """The node's own costs, with the stand-in, a simulated robot and scripted targets over DDS.
 
-python -m benchmarks.node [--minutes 10] [--cold] [--priority 50]
+python -m benchmarks.node [--minutes 10] [--cold] [--priority 50] [--busy]
 
 Linux only: it reads the node's memory from /proc.
 """
@@ -18,6 +18,7 @@ from pathlib import Path
 import numpy as np
 from ruamel.yaml import YAML
 
+from benchmarks.bystander import pester
 from benchmarks.yardstick import yardstick
 from hnewton_ros import Controller
 from hnewton_ros.ros.trio import running_trio
@@ -33,11 +34,14 @@ def main() -> None:
     parser.add_argument("--minutes", type=float, default=0.5)
     parser.add_argument("--priority", type=int, default=0, help="SCHED_FIFO, for both loops")
     parser.add_argument("--cold", action="store_true", help="also time the first compilation")
+    parser.add_argument("--busy", action="store_true", help="record, draw and edit meanwhile")
     args = parser.parse_args()
     controller = Controller.from_yaml(REACH)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        steady_run(repeating(controller, folder), folder, 60 * args.minutes, args.priority)
+        steady_run(
+            repeating(controller, folder), folder, 60 * args.minutes, args.priority, args.busy
+        )
         print(f"Warm start to the first command: {start_time(folder):.1f} s (required: under 5)")
         if args.cold:
             seconds = start_time(folder, read_only_install(folder))
@@ -53,20 +57,28 @@ def repeating(controller: Controller, folder: Path) -> Path:
     return folder / "repeating.yaml"
 
 
-def steady_run(file: Path, folder: Path, seconds: float, priority: int) -> None:
-    units, memory, first = [yardstick()], [], None
+def steady_run(file: Path, folder: Path, seconds: float, priority: int, busy: bool) -> None:
+    units, memory, longest, first = [yardstick()], [], [], None
     settings = {"node.priority": priority, "node.watchdogs.overrun_share": 1}
+    if busy:
+        settings["node.record"] = str(folder / "recording")
     spawn = multiprocessing.get_context("spawn")
-    with spawn.Pool(1) as pool, running_trio(file, folder, settings) as trio:
+    # The pool comes second, so that it inherits the trio's domain.
+    with running_trio(file, folder, settings) as trio, spawn.Pool(1 + busy) as pool:
         for status in trio.statuses():
             if float(status.values["time"]) < SETTLING:
                 continue
             if first is None:
                 first, bare = status.values, pool.apply_async(sleep_loop, (seconds, priority))
+                if busy:
+                    bystander = pool.apply_async(pester, (trio.controller_name, seconds))
+            longest.append(float(status.values["tick_max"]))
             memory.append(resident_megabytes(trio.processes["node"].pid))
             if bare.ready():
                 break
         bare_missed = bare.get()
+        if busy:
+            print(bystander.get())
     unit = np.mean([*units, yardstick()])
     commands, missed, process, inside = (
         float(status.values[key]) - float(first[key])
@@ -76,6 +88,8 @@ def steady_run(file: Path, folder: Path, seconds: float, priority: int) -> None:
     print(f"{commands:.0f} commands in {seconds:.0f} s; one yardstick (Y) is {1e3 * unit:.3f} ms")
     print(f"The controller's CPU a tick: {inside / commands / unit:.1f} Y")
     print(f"The node's beyond that, all threads: {own / unit:.1f} Y (required: 6; aim: 3)")
+    usual, worst = 1e3 * np.median(longest), 1e3 * max(longest)
+    print(f"Waking to sending, longest of each half second: {usual:.1f} ms, at worst {worst:.1f}")
     print(
         f"Missed deadlines: {missed / (commands + missed):.3%}; a bare sleep loop beside it: "
         f"{bare_missed:.3%} (required: at most 0.1 % more)"

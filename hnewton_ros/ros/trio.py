@@ -45,6 +45,7 @@ class Trio:
 
     def __init__(self, node: Node, namespace: str, logs: Path) -> None:
         self._namespace, self._logs = namespace, logs
+        self.controller_name = f"/{namespace}/hnewton"
         self._inbox = Inbox(node, DiagnosticArray, "/diagnostics", newest(10))
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
 
