@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.yardstick import yardstick
 from hnewton_ros import Controller
 from hnewton_ros.control.script import ScriptedTargets
-from hnewton_ros.runtime.pacing import collect_garbage, quieten_process, restore_process
+from hnewton_ros.runtime.pacing import quieten_process, restore_process
 from hnewton_ros.tasks.contact import Contact
 
 # A processor's speed drifts, so the yardstick is measured anew after this many ticks.
@@ -40,7 +40,6 @@ def timed(ticks: int, before: Callable[[int], Any], step: Callable[[], Any]) -> 
             costs[tick] = time.thread_time() - start
             results.append(result)
         costs[first : first + _BATCH] /= (unit + yardstick(20)) / 2
-        collect_garbage()
     restore_process(was_real_time=False)
     return costs, results
 

@@ -21,13 +21,14 @@ from hnewton_ros.ros.ticker import Ticker
 from hnewton_ros.ros.trajectories import TrajectoryPort
 from hnewton_ros.runtime.loop import ControlLoop, Mode
 from hnewton_ros.runtime.pacing import (
+    Collector,
     RightOfWay,
-    collect_garbage,
     quieten_process,
     request_real_time,
     restore_process,
 )
 from hnewton_ros.runtime.recording import Recording
+from hnewton_ros.runtime.spare_time import SpareTime
 from hnewton_ros.runtime.targets import sources
 
 if TYPE_CHECKING:
@@ -56,7 +57,9 @@ class Driver:
         self._ports: dict[str, TrajectoryPort] = {}
         self._chores: deque[Callable[[], Any]] = deque()
         self._warned: dict[str, float] = {}
-        self._next_health = self._next_display = 0.0
+        self._commanded = False
+        jobs = self._report_health, self._show, Collector().collect
+        self._spare_time = SpareTime(controller.dt, jobs, time.monotonic())
         self._reported: tuple[Any, ...] = ()
         self._right_of_way = RightOfWay(controller.dt)
         self._recording: Recording | None = None
@@ -66,7 +69,8 @@ class Driver:
             stack.callback(node.destroy_publisher, self._commands.publisher)
             self.ticker = Ticker(node, controller.dt, self._tick)
             if settings.record:
-                self._recording = Recording(controller, Path(settings.record), start, self._stamp)
+                path, pause = Path(settings.record), self._right_of_way.wait
+                self._recording = Recording(controller, path, start, self._stamp, pause)
                 stack.callback(self._recording.close)
             self.loop = ControlLoop(cast("Controller", self._recording or controller), self._warn)
             self.loop.obstacle = self._commands.unheard
@@ -169,7 +173,8 @@ class Driver:
             self._meter.add(time.perf_counter() - began, missed)
             if self._recording is not None:
                 self._recording.submit(self.loop.states.positions)
-        self._guarded(self._report, command is not None)
+        self._commanded = command is not None
+        self._guarded(self._after_command)
 
     def _guarded(self, work: Callable[..., None], *arguments: Any) -> None:
         try:
@@ -178,29 +183,40 @@ class Driver:
             self.loop.stop(f"internal error: {error!r}")
             self._warn(f"internal error: {error!r}")
 
-    def _report(self, commanded: bool) -> None:
-        now, controller = time.monotonic(), self.loop.controller
-        state = self.loop.mode, self.loop.reason, controller.phase
-        if now >= self._next_health or state != self._reported:
-            self._next_health, self._reported = now + HEALTH_PERIOD, state
-            self._warned = {
-                text: at for text, at in self._warned.items() if now - at < WARNING_PERIOD
-            }
-            troubles = list(self._warned)
-            if self._recording is not None and self._recording.failure:
-                troubles.append(f"the recording ended early: {self._recording.failure}")
-            self._reporter.post(
-                self._publish_health, self._meter.health(troubles), controller.phase
-            )
-            if self._inputs.lacks_tf:
-                self._later(self._while_running, self._inputs.listen_to_tf_if_needed)
-            collect_garbage()
-        elif commanded and now >= self._next_display:
-            self._next_display = now + 1 / controller.config.settings.node.display_rate
-            if (moment := self._display.capture()) is not None:
-                self._reporter.post(self._display.publish, moment)
-            if any(follower.goal for follower in self.loop.followers.values()):
-                self._later(self._publish_feedback)
+    def _after_command(self) -> None:
+        now, state = (
+            time.monotonic(),
+            (self.loop.mode, self.loop.reason, self.loop.controller.phase),
+        )
+        if state != self._reported:
+            self._reported = state
+            self._spare_time.run(self._report_health, now)
+        else:
+            self._spare_time.use(now, self.ticker.deadlines.next - self.ticker.now())
+
+    def _report_health(self) -> float:
+        now = time.monotonic()
+        self._warned = {text: at for text, at in self._warned.items() if now - at < WARNING_PERIOD}
+        troubles = list(self._warned)
+        if self._recording is not None and self._recording.failure:
+            troubles.append(f"the recording ended early: {self._recording.failure}")
+        with self._right_of_way.lock:
+            health = self._meter.health(troubles)
+        self._reporter.post(self._publish_health, health, self.loop.controller.phase)
+        if self._inputs.lacks_tf:
+            self._later(self._while_running, self._inputs.listen_to_tf_if_needed)
+        return HEALTH_PERIOD
+
+    def _show(self) -> float:
+        if not self._commanded:
+            return self.loop.controller.dt
+        with self._right_of_way.lock:
+            moment = self._display.capture()
+        if moment is not None:
+            self._reporter.post(self._display.publish, moment)
+        if any(follower.goal for follower in self.loop.followers.values()):
+            self._later(self._publish_feedback)
+        return 1 / self.loop.controller.config.settings.node.display_rate
 
     def _publish_health(self, health: Health, phase: str) -> None:
         self._diagnostics.publish(health)

@@ -12,6 +12,8 @@ from contextlib import suppress
 
 # How long another Python thread may keep the control thread waiting. The default is a whole period.
 SWITCH_INTERVAL = 1e-4
+COLLECTION_PERIOD = 0.05
+FULL_EVERY = 100  # passes of the collector
 
 
 class Deadlines:
@@ -54,21 +56,20 @@ class RightOfWay:
         self.lock = threading.Lock()
         self._longest_wait = longest_wait
 
+    def wait(self, *_: object) -> None:
+        """Return once no tick is under way. It is enough between short pieces of work."""
+        if self.lock.locked() and self.lock.acquire(timeout=self._longest_wait):
+            self.lock.release()
+
     def give_way(self) -> None:
-        """Make the calling thread give way, until it calls `restore_process`."""
-        lock, timeout = self.lock, self._longest_wait
-
-        def wait_for_the_tick(*_: object) -> None:
-            if lock.locked() and lock.acquire(timeout=timeout):
-                lock.release()
-
-        sys.setprofile(wait_for_the_tick)
+        """Make the calling thread wait at every call, until it calls `restore_process`."""
+        sys.setprofile(self.wait)
 
 
 def quieten_process() -> None:
     """Take BLAS threads, the collector's pauses and long waits for the GIL out of the tick.
 
-    What exists now is never examined again, so that `collect_garbage` is short.
+    What exists now is never examined again, so that a Collector has little to do.
     """
     from threadpoolctl import threadpool_limits
 
@@ -89,9 +90,17 @@ def restore_process(was_real_time: bool) -> None:
     gc.enable()
 
 
-def collect_garbage() -> None:
-    """Free the cycles made since `quieten_process`. Call it just after a command went out."""
-    gc.collect()
+class Collector:
+    """Frees the cycles made since `quieten_process`: new ones often, so that each pass is short."""
+
+    def __init__(self) -> None:
+        self._passes = 0
+
+    def collect(self) -> float:
+        """Call it just after a command went out. Return the seconds until the next call."""
+        self._passes += 1
+        gc.collect(1 if self._passes % FULL_EVERY else 2)
+        return COLLECTION_PERIOD
 
 
 def request_real_time(priority: int, cpus: Sequence[int]) -> list[str]:

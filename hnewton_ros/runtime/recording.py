@@ -37,6 +37,7 @@ class Recording:
 
     `start` says how the run differs from its file: {"changes": dotted keys, "urdf": XML}.
     `clock` gives nanoseconds; by default the bag runs on the count of ticks.
+    The writing thread calls `pause` before each tick that it writes.
     """
 
     def __init__(
@@ -45,9 +46,11 @@ class Recording:
         path: Path,
         start: Mapping[str, Any] | None = None,
         clock: Callable[[], int] | None = None,
+        pause: Callable[[], None] = lambda: None,
     ) -> None:
         self._controller = controller
         self._writer = BagWriter(path)
+        self._pause = pause
         self._ticks = 0
         self._clock = clock or (lambda: round(1e9 * controller.dt * self._ticks))
         self._calls: list[tuple[str, Any, Any]] = []
@@ -105,6 +108,7 @@ class Recording:
     def _write(self) -> None:
         try:
             while (tick := self._queue.get()) is not None:
+                self._pause()
                 self._write_tick(*tick)
             self._writer.close()
         except OSError as error:

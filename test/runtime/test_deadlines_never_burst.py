@@ -2,11 +2,19 @@
 
 import os
 import threading
+import weakref
 
 import pytest
 
 from hnewton_ros.config.node import WatchdogSettings
-from hnewton_ros.runtime.pacing import Deadlines, RightOfWay, request_real_time
+from hnewton_ros.runtime.pacing import (
+    FULL_EVERY,
+    Collector,
+    Deadlines,
+    RightOfWay,
+    request_real_time,
+)
+from hnewton_ros.runtime.spare_time import SpareTime
 from hnewton_ros.runtime.watchdogs import OverrunWatchdog
 
 
@@ -61,3 +69,46 @@ def test_a_cpu_that_does_not_exist_is_a_warning():
     (warning,) = request_real_time(0, [os.cpu_count() + 500])
     assert "node.cpus" in warning
     assert "Running unpinned" in warning
+
+
+def job_times(left, intervals):
+    """The ticks, of a second's worth, after which each job ran."""
+    ran = [[] for _ in intervals]
+    jobs = [
+        lambda times=times, interval=interval: times.append(tick) or interval
+        for times, interval in zip(ran, intervals, strict=True)
+    ]
+    spare_time = SpareTime(0.005, jobs, 0.0)
+    for tick in range(200):
+        spare_time.use(0.005 * tick, left(tick))
+    return ran
+
+
+def test_jobs_wait_for_a_short_tick():
+    slow, eager = job_times(lambda tick: 0.004 if tick % 2 else 0.001, [0.5, 0.0])
+    assert sorted(slow + eager) == list(range(1, 200, 2))
+    assert len(slow) == 2
+
+
+def test_jobs_take_turns_one_a_tick():
+    one, other = job_times(lambda _: 0.004, [0.0, 0.0])
+    assert sorted(one + other) == list(range(200))
+    assert len(one) == pytest.approx(len(other), abs=2)
+
+
+def test_jobs_still_run_when_every_tick_is_long():
+    (ticks,) = job_times(lambda _: 0.0, [0.1])
+    assert 7 <= len(ticks) <= 8
+
+
+def test_the_collector_frees_a_cycle_that_grew_old():
+    class Cycle:
+        pass
+
+    collector, cycle = Collector(), Cycle()
+    cycle.itself, alive = cycle, weakref.ref(cycle)
+    collector.collect()
+    del cycle
+    for _ in range(FULL_EVERY):
+        collector.collect()
+    assert alive() is None
