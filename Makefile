@@ -3,6 +3,8 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet --editable
+# A sourced ROS 2 brings pytest plugins that do not load in a current pytest.
+PYTEST := PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/python -m pytest
 
 ifeq ($(and $(ROS_DISTRO),$(AMENT_PREFIX_PATH)),)
 ROS := wheels
@@ -17,12 +19,13 @@ endif
 demo: $(VENV)/has-demo
 	$(BIN)/hnewton demo
 
-# A sourced ROS 2 brings pytest plugins that do not load in a current pytest.
+# The tests over DDS run alone, as their nodes have deadlines to keep.
 test: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/python -m pytest
+	$(PYTEST) -p xdist --numprocesses auto --maxprocesses 4 -m "not dds"
+	$(PYTEST) -m dds
 
 setup: $(VENV)/has-dev
 

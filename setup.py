@@ -49,6 +49,7 @@ EXTRAS["dev"] = [
     "mypy~=2.5.0",
     "playwright",
     "pytest",
+    "pytest-xdist",
     "ruff~=0.17.8",
     "setuptools>=70.1",
 ]
