@@ -58,7 +58,7 @@ def repeating(controller: Controller, folder: Path) -> Path:
 
 
 def steady_run(file: Path, folder: Path, seconds: float, priority: int, busy: bool) -> None:
-    units, memory, longest, first = [yardstick()], [], [], None
+    unit, memory, longest, first = best_yardstick(), [], [], None
     settings = {"node.priority": priority, "node.watchdogs.overrun_share": 1}
     if busy:
         settings["node.record"] = str(folder / "recording")
@@ -79,7 +79,7 @@ def steady_run(file: Path, folder: Path, seconds: float, priority: int, busy: bo
         bare_missed = bare.get()
         if busy:
             print(bystander.get())
-    unit = np.mean([*units, yardstick()])
+    unit = min(unit, best_yardstick())
     commands, missed, process, inside = (
         float(status.values[key]) - float(first[key])
         for key in ("commands", "missed_deadlines", "process_cpu", "controller_cpu")
@@ -98,6 +98,11 @@ def steady_run(file: Path, folder: Path, seconds: float, priority: int, busy: bo
         f"Memory: {np.mean(memory[:quarter]):.1f} MB in the first quarter, "
         f"{np.mean(memory[-quarter:]):.1f} MB in the last (required: flat and under 500)"
     )
+
+
+def best_yardstick() -> float:
+    """It cannot be timed beside the node, and a slow moment outside the run would flatter it."""
+    return min(yardstick(100) for _ in range(30))
 
 
 def sleep_loop(seconds: float, priority: int) -> float:
