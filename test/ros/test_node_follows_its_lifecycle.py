@@ -8,6 +8,7 @@ import pytest
 pytest.importorskip("rclpy")
 
 from lifecycle_msgs.msg import Transition
+from rcl_interfaces.msg import Log
 from std_msgs.msg import String
 from support import arm
 from support.ros import assert_safe, pose
@@ -25,10 +26,11 @@ phases:
 def test_configure_activate_deactivate_activate_shutdown(bench):
     node = bench.start(hierarchy_file=arm.write_arm(bench.folder))
     robot = bench.robot({"turret": 1.0, "shoulder": -0.3, "elbow": 0.8, "slide": 0.1})
-    start = robot.positions
+    start, logs = robot.positions, bench.collect(Log, "/rosout", LATCHED)
     assert not bench.transition(number=Transition.TRANSITION_ACTIVATE)
     assert bench.transition("configure")
     bench.says("inactive")
+    bench.until(lambda: any(log.name == "hnewton" for log in logs))
     assert not robot.commands
 
     assert bench.transition("activate")
