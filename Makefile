@@ -14,18 +14,24 @@ ROS := $(ROS_DISTRO)
 VENV_OPTIONS := --system-site-packages
 endif
 
-.PHONY: demo test setup
+.PHONY: demo test lint kernels setup
 
 demo: $(VENV)/has-demo
 	$(BIN)/hnewton demo
 
 # The tests over DDS run alone, as their nodes have deadlines to keep.
-test: setup
+test: lint kernels
+	$(PYTEST) -p xdist --numprocesses auto --maxprocesses 4 -m "not dds"
+	$(PYTEST) -m dds
+
+lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(PYTEST) -p xdist --numprocesses auto --maxprocesses 4 -m "not dds"
-	$(PYTEST) -m dds
+
+# Compiled once here, or each of pytest's workers would do it.
+kernels: setup
+	$(BIN)/hnewton check config/hrp2kai_reach.yaml >/dev/null
 
 setup: $(VENV)/has-dev
 
