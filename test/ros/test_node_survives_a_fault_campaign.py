@@ -11,6 +11,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 
+from hnewton_ros.runtime.target_filter import STREAM_AFTER
 from support import arm
 from support.ros import assert_safe, pose
 
@@ -65,7 +66,8 @@ def test_bad_messages_floods_and_a_dying_target_source(bench):
 
     flood = sender(bench, LEFT, rate=5000)
     bench.until(lambda: robot.is_at(LEFT))
-    bench.wait(0.5)
+    # Long enough to count as a stream, even if DDS holds the new sender up once.
+    bench.wait(2 * STREAM_AFTER)
     flood.kill()
     bench.says("the target of hand is lost")
     restarted = sender(bench, RIGHT, rate=50)
