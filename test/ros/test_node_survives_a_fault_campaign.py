@@ -11,9 +11,10 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from hnewton_ros.runtime.target_filter import STREAM_AFTER
 from support import arm
 from support.ros import assert_safe, pose
+
+from hnewton_ros.runtime.target_filter import STREAM_AFTER
 
 pytestmark = pytest.mark.dds
 LEFT, RIGHT = [0.4, 0.55, 0.4], [0.6, -0.3, 0.5]
