@@ -31,7 +31,11 @@ def test_it_moves_the_ankles_against_a_push_and_still_balances_when_stopped(benc
     states = bench.collect(JointState, "/joint_states")
     robot = bench.start("sim_robot", hierarchy_file=path)
     bench.until(lambda: states or "serving mc_udp" in robot.output())
-    bench.start(hierarchy_file=path, autostart="true")
+    bench.start(hierarchy_file=path)
+    assert bench.transition("configure")
+    # Over mc_udp the states are the node's, and discovering them can take until after the push.
+    bench.until(lambda: states)
+    assert bench.transition("activate")
 
     def reported(key):
         values = bench.statuses[-1].status[0].values if bench.statuses else []
