@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -24,16 +24,16 @@ _OPTIONS = {
 }
 
 
-def kernel(function: _Function, **options: Any) -> _Function:
+def kernel(function: _Function, passes: Sequence[type] = (), **options: Any) -> _Function:
     """Compile `function` with Numba on first use, and keep the result on disk.
 
     The result is compiled again after an edit to the function, or to any function or constant
     that it uses, in whatever file. A division by zero gives inf, as in NumPy. `options` are those
-    of `numba.njit`.
+    of `numba.njit`, and `passes` are further passes of its compiler, on the typed code.
 
     A kernel counts no references, so one that makes an array does not compile ("NRT required").
     """
-    compiled: Any = Kernel(function, _OPTIONS | options)
+    compiled: Any = Kernel(function, _OPTIONS | options, passes)
     with suppress(RuntimeError):  # no folder can be written: compile at every start
         compiled._cache = KernelCache(compiled)
     return compiled
@@ -42,11 +42,6 @@ def kernel(function: _Function, **options: Any) -> _Function:
 def allocating_kernel(function: _Function) -> _Function:
     """A `kernel` that makes arrays, and so counts references. A call costs nearly twice as much."""
     return kernel(function, _nrt=True)
-
-
-def inlined(function: _Function) -> _Function:
-    """A `kernel` that is always inlined, for one that its callers use on every row."""
-    return kernel(function, forceinline=True)
 
 
 def vector_kernel(function: _Function) -> _Function:

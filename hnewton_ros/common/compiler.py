@@ -7,7 +7,7 @@ again inside every caller. It also compiles a function anew for each constant th
 from __future__ import annotations
 
 import gc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
@@ -16,18 +16,23 @@ from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
+from numba.core.typed_passes import NopythonRewrites
 
 
 class Kernel(CPUDispatcher):
     """A function that becomes machine code when Python calls it. Other kernels link it in."""
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        super().__init__(function, {}, options, pipeline_class=_compiler_into(_Library))
+    def __init__(
+        self, function: Callable[..., Any], options: dict[str, Any], passes: Sequence[type]
+    ) -> None:
+        super().__init__(function, {}, options, pipeline_class=_compiler_into(_Library, passes))
+        self.passes = passes
 
     @cached_property
     def _linked(self) -> _Subroutine:
         options = {**self.targetoptions, "no_cpython_wrapper": True}
-        return _Subroutine(self.py_func, {}, options, pipeline_class=_compiler_into(_LinkOnly))
+        compiler = _compiler_into(_LinkOnly, self.passes)
+        return _Subroutine(self.py_func, {}, options, pipeline_class=compiler)
 
     @property
     def _numba_type_(self) -> Any:
@@ -89,12 +94,16 @@ class _LinkOnly(_Library):
         return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
 
 
-def _compiler_into(library: type[_Library]) -> type[Compiler]:
+def _compiler_into(library: type[_Library], passes: Sequence[type]) -> type[Compiler]:
     class IntoLibrary(Compiler):
         def define_pipelines(self) -> Any:
             state: Any = self.state
             state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
             state.library.enable_object_caching()
-            return super().define_pipelines()
+            (pipeline,) = super().define_pipelines()
+            for each in passes:
+                pipeline.add_pass_after(each, NopythonRewrites)
+            pipeline.finalize()
+            return [pipeline]
 
     return IntoLibrary

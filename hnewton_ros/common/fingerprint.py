@@ -45,7 +45,8 @@ def _describe(value: Any, seen: set[int]) -> Iterator[str]:
         for item in value:
             yield from _describe(item, seen)
     elif hasattr(value, "__wrapped__"):  # a kernel, an intrinsic or a decorated function
-        yield from _describe([value.__wrapped__, getattr(value, "targetoptions", None)], seen)
+        options = [getattr(value, name, None) for name in ("targetoptions", "passes")]
+        yield from _describe([value.__wrapped__, *options], seen)
     else:
         yield repr(value).partition(" at 0x")[0]
 

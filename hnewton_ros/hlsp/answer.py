@@ -2,22 +2,23 @@
 
 import math
 
-from hnewton_ros.common.arrays import kernel
-
+from .kernels import inlined, kernel
 from .rows import feasibility_tolerance, is_off, original_value
-from .workspace import EQUALITY, Workspace
+from .workspace import EQUALITY, INACTIVE, Workspace
 
 ACTIVE_WITHIN = 100.0  # feasibility tolerances
 
 
-@kernel
+@inlined
 def report_row(s: Workspace, row: int) -> None:
     """Write a row's `violation` and `active`."""
     s.violation[row], s.active[row] = 0.0, 0
     if is_off(s, row):
         return
-    value, lower, upper = original_value(s, row), s.lower[row], s.upper[row]
     near = ACTIVE_WITHIN * feasibility_tolerance(s, row)
+    if s.role[row] == INACTIVE and (s.feasible_until[row] - s.path_length) * s.norm[row] > 2 * near:
+        return
+    value, lower, upper = original_value(s, row), s.lower[row], s.upper[row]
     if lower == upper:
         s.violation[row], s.active[row] = value - lower, EQUALITY
     elif value - lower <= min(near, upper - value):

@@ -2,9 +2,8 @@
 
 import math
 
-from hnewton_ros.common.arrays import inlined, kernel
-
 from .blocks import dot_rows, reflect_rows
+from .kernels import inlined, kernel
 from .rows import row_dot, width
 from .vectors import add_multiples, dot, rotate
 from .workspace import Workspace
@@ -122,10 +121,15 @@ def solve_duals(s: Workspace) -> float:
 
     It is a back substitution. Returns the largest term, which sets the size of the rounding error.
     """
-    remainder, used, largest = s.combined, width(s, s.first), 0.0
+    remainder, used, largest, bounds = s.combined, width(s, s.first), 0.0, 0
+    while bounds < s.constraint_rank and s.column[s.pivot_row[bounds]] >= 0:
+        bounds += 1
     for j in range(s.constraint_rank - 1, -1, -1):
         row = s.pivot_row[j]
-        dual = dot(remainder[:used], s.basis[j]) * (-1.0 / s.pivot[j])
+        if j < bounds:  # each of the leading unit rows has its column to itself
+            dual = -remainder[s.column[row]] / s.entry[row]
+        else:
+            dual = dot(remainder[:used], s.basis[j]) * (-1.0 / s.pivot[j])
         s.dual[j] = dual
         if s.column[row] >= 0:
             remainder[s.column[row]] += dual * s.entry[row]

@@ -3,8 +3,7 @@
 The vector's length sets how many of the matrix's columns take part.
 """
 
-from hnewton_ros.common.arrays import inlined
-
+from .kernels import inlined
 from .structure import Floats, Indices, Matrix
 from .vectors import add_combination, add_multiples, add_scaled, clear, dot, dots
 

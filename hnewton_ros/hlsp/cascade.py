@@ -8,10 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from hnewton_ros.common.arrays import kernel
-
 from .answer import report
 from .closing import close_level, has_working_rows
+from .kernels import kernel
 from .rows import is_off, read_level
 from .search import FAILED, MET, PAUSED, RELAXED, open_level, search
 from .structure import Floats, Matrix, floats_at, opener

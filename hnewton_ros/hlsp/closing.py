@@ -4,11 +4,10 @@ Only original rows remain as pivot rows. A rotated row carries the rounding erro
 row in it, which would swamp a short one and show lower levels freedom that is not there.
 """
 
-from hnewton_ros.common.arrays import kernel
-
 from .basis import append_pivot_row, project, remove_pivot_row, solve_duals
 from .blocks import sum_rows
 from .factor import rank_tolerance, restart_objective, triangulate
+from .kernels import kernel
 from .rows import bound, deactivate, original_value, restore, row_dot, width
 from .vectors import clear
 from .workspace import COARSEST_RANK, FIXED, OBJECTIVE, WORKING, Workspace

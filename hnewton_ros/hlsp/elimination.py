@@ -6,10 +6,9 @@ inequalities, since only those can leave the objective again.
 
 import math
 
-from hnewton_ros.common.arrays import kernel
-
 from .basis import givens
 from .blocks import dot_rows, reflect_rows
+from .kernels import kernel
 from .rows import row_dot, whole_packs, width
 from .vectors import clear, rotate
 from .workspace import Workspace

@@ -6,8 +6,6 @@ update that leaves the rank in doubt is followed by a new factorisation of the o
 
 import math
 
-from hnewton_ros.common.arrays import kernel
-
 from .basis import (
     append_pivot_row,
     givens,
@@ -25,6 +23,7 @@ from .elimination import (
     rotate_rows,
     weight_in,
 )
+from .kernels import kernel
 from .rows import bound, deactivate, restore
 from .vectors import assign
 from .workspace import OBJECTIVE, WORKING, Workspace
@@ -43,8 +42,6 @@ def rank_tolerance(s: Workspace) -> float:
 @kernel
 def mark_as_objective(s: Workspace, row: int, side: int) -> None:
     """Make a row part of the objective, aiming at its bound on `side`. It is yet to be factored."""
-    if s.column[row] >= 0:
-        restore(s, row)
     s.role[row], s.side[row], s.rhs[row] = OBJECTIVE, side, bound(s, row, side)
     s.scale = max(s.scale, s.norm[row])
 

@@ -2,8 +2,7 @@
 
 import math
 
-from hnewton_ros.common.arrays import inlined
-
+from .kernels import inlined
 from .structure import Floats, floats_at
 from .vectors import LANES, assign, clear, dot, nonzeros
 from .workspace import EQUALITY, FEASIBILITY, IDLE, INACTIVE, NEGLIGIBLE_ROW, Workspace
@@ -31,20 +30,31 @@ def bound(s: Workspace, row: int, side: int) -> float:
 
 @inlined
 def restore(s: Workspace, row: int) -> None:
-    """Make a row's stored copy the original again."""
-    copy = s.rows[row]
+    """Make a row's stored copy the original again, within its `width`."""
+    copy = s.rows[row, : width(s, row)]
     s.rotated[row] = False
     if s.column[row] >= 0:
         clear(copy)
         copy[s.column[row]] = s.entry[row]
     else:
-        assign(copy, floats_at(s.addresses[row], len(s.x)))
+        assign(copy, floats_at(s.addresses[row], min(len(copy), len(s.x))))
 
 
 @inlined
 def width(s: Workspace, row: int) -> int:
     """A row's `extent`, in whole packs."""
     return whole_packs(s.extent[row])
+
+
+@inlined
+def make_unit(s: Workspace, row: int, column: int, entry: float) -> None:
+    """Store a row that has one entry. If it had one before, the rest of its copy is zero."""
+    if s.column[row] < 0:
+        clear(s.rows[row])
+    else:
+        s.rows[row, s.column[row]] = 0.0
+    s.column[row], s.norm[row] = column, abs(entry)
+    s.entry[row] = s.rows[row, column] = entry
 
 
 @inlined
@@ -55,16 +65,16 @@ def read_entries(s: Workspace, row: int) -> int:
     for k in range(len(original) & -LANES, len(original)):
         if original[k] != 0.0:
             count, last = count + 1, k
-    if count <= 1:
-        s.column[row], s.entry[row] = last, original[last]
-        square = s.entry[row] ** 2
+    copy, square = s.rows[row], original[last] ** 2
+    if count > 1:
+        assign(copy, original)
+        s.column[row], square = -1, dot(copy[: whole_packs(last + 1)], copy)
+    if square < NEGLIGIBLE_ROW**2:
+        make_unit(s, row, 0, 0.0)
+    elif count > 1:
+        s.norm[row] = math.sqrt(square)
     else:
-        s.column[row] = -1
-        restore(s, row)
-        square = dot(s.rows[row], s.rows[row])
-    s.norm[row] = math.sqrt(square)
-    if s.norm[row] < NEGLIGIBLE_ROW:
-        s.column[row], s.entry[row], s.norm[row] = 0, 0.0, 0.0
+        make_unit(s, row, last, original[last] if square < math.inf else math.inf)
     return last
 
 
@@ -84,9 +94,10 @@ def read_level(s: Workspace, level: int) -> bool:
     """Read a level's rows, and count them in `census`. False if any is unusable."""
     given, usable, last, count = len(s.lower), True, 0, 0
     for row in range(s.starts[level], s.starts[level + 1]):
-        s.role[row], s.rotated[row] = IDLE, False
+        s.role[row] = IDLE
+        if s.rotated[row]:  # the last solve ended in this level
+            restore(s, row)
         if row >= given:
-            s.column[row], s.entry[row], s.norm[row] = row - given, 1.0, 1.0
             s.side[row], last = EQUALITY, row - given
         elif is_off(s, row):
             s.side[row] = 0

@@ -6,8 +6,6 @@ blocks the step is added. At the minimum, one whose multiplier has the wrong sig
 
 import math
 
-from hnewton_ros.common.arrays import kernel
-
 from .basis import solve_duals
 from .blocks import sum_rows
 from .elimination import rotation_width
@@ -19,6 +17,7 @@ from .factor import (
     remove_from_objective,
     remove_from_working_set,
 )
+from .kernels import kernel
 from .rows import (
     bound,
     check_inequality,

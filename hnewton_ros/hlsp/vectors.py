@@ -15,8 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from hnewton_ros.common.arrays import inlined
-
+from .kernels import inlined
 from .structure import Floats
 
 LANES = 8

@@ -60,7 +60,7 @@ class Workspace(Structure):
     outcome: Indices  # iterations, finished levels, first level with unusable numbers
 
     # By row
-    rows: Matrix  # padded copies, rotated in place; a unit row is written when it is first used
+    rows: Matrix  # padded copies, rotated in place
     rhs: Floats  # the value that an objective row should take, rotated with it
     rotated: Codes  # whether the copy differs from the original
     rotation: Matrix  # if so, its weights on its level's inequalities: a row of Qᵀ
@@ -151,6 +151,8 @@ class Workspace(Structure):
         self.touched, self.arange = np.zeros(total, np.int64), np.arange(total, dtype=np.int64)
         self.normal = np.zeros(total)
         self.paused, self.paused_problem = np.zeros(1, np.int64), np.empty((given, unknowns + 2))
+        self.rows[given:, :unknowns], self.column[given:] = np.eye(unknowns), np.arange(unknowns)
+        self.entry[given:] = self.norm[given:] = 1.0
         self.bind()
 
     def bind(self) -> None:

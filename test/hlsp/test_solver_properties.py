@@ -60,6 +60,26 @@ def test_a_warm_start_from_an_unrelated_problem_does_no_harm():
         assert optimality_gap(with_least_norm(levels), solution.x) < 1e-8, seed
 
 
+def test_a_row_may_change_its_kind_even_after_a_spent_budget():
+    solver, rng = Solver(), np.random.default_rng(0)
+    for trial in range(400):
+        levels = []
+        for unknowns in rng.permutation([4, 11, 19]):
+            matrix = rng.normal(size=(9, 19)) * (np.arange(19) < unknowns)
+            for row, kind in zip(matrix, rng.integers(5, size=9), strict=True):
+                if kind < 3:  # one entry, or none
+                    row *= (np.arange(19) == rng.integers(unknowns)) * (kind > 0)
+            lower = rng.normal(size=9)
+            upper = lower + rng.choice([0.0, 0.5, np.inf], 9)
+            lower[np.isinf(upper) & (rng.random(9) < 0.5)] = -np.inf
+            levels.append((matrix, lower, upper))
+        if trial % 2:
+            solver.solve(levels, max_iterations=int(rng.integers(1, 12)))
+        else:
+            solution = solver.solve(levels)
+            assert optimality_gap(with_least_norm(levels), solution.x) < 1e-8, trial
+
+
 @pytest.mark.parametrize(("seeds", "size"), [([*range(25), 256], 14), ([0, 1, 33], 38)])
 def test_tiny_hessian_rows_leave_no_false_freedom(seeds, size):
     for seed in seeds:
