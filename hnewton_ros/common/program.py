@@ -1,13 +1,14 @@
-"""A list of kernel calls that Python makes in one go.
+"""Kernel calls whose arrays are unpacked once: a list of them in one go, or a single one.
 
 A call from Python unpacks each array, and with cold caches that costs more than a small kernel's
-work. A `Program` unpacks them once. So a step's arrays must be changed in place, never replaced.
+work. The arrays given here must be changed in place, never replaced.
 """
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,24 +28,26 @@ class Input(NamedTuple):
 class Step:
     """A kernel and its arguments: arrays, `Input`s, numbers, and tuples of numbers.
 
-    The kernel returns nothing, or one or two floats. They are in `Program.results` afterwards.
+    The kernel returns nothing, or one or two floats.
     """
 
     def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
         self.function, self.arguments = function, arguments
+        self.results: list[tuple[object, str]] = []
+
+    def setting(self, owner: object, *names: str) -> Step:
+        """Have each run assign what the kernel returns to these attributes. Returns the step."""
+        self.results = [(owner, name) for name in names]
+        return self
 
 
 class Program:
-    """Runs `steps` in order. One that is listed more than once runs only in its first place.
-
-    Attributes:
-        steps: those that run.
-        results: what each returned in the last run, shape (steps, 2).
-    """
+    """Runs `steps` in order. One that is listed more than once runs only in its first place."""
 
     def __init__(self, steps: Iterable[Step]) -> None:
         self.steps = list(dict.fromkeys(steps))
-        self.results = np.zeros((len(self.steps), 2))
+        self._attributes = [result for step in self.steps for result in step.results]
+        self._results = np.zeros(len(self._attributes) + 2)
         self._inputs: Sequence[Array] | None = None
         self._layouts: list[Any] = []
 
@@ -52,10 +55,13 @@ class Program:
         """The first run compiles. Later `inputs` must have the first ones' shapes and layouts."""
         if inputs is not self._inputs:
             self._point_at(inputs)
-        if (failed := _run(self._calls, self.results)) >= 0:
+        if (failed := _run(self._calls, self._results)) >= 0:
             step = self.steps[failed]
             step.function(*_resolved(step, inputs))  # Numba raises only through its own wrapper
             raise RuntimeError(f"{step.function.__name__} failed")
+        if self._attributes:
+            for (owner, name), value in zip(self._attributes, self._results.tolist(), strict=False):
+                setattr(owner, name, value)
 
     def _point_at(self, inputs: Sequence[Array]) -> None:
         layouts = [(each.shape, each.strides, each.dtype) for each in inputs]
@@ -70,22 +76,47 @@ class Program:
     def _pack(self, inputs: Sequence[Array]) -> None:
         """Lay all the arguments out as Numba holds them, and note where the inputs' data are."""
         words: list[int] = []
-        calls, slots = [], []
+        calls, slots, results = [], [], 0
         for step in self.steps:
             arguments = _resolved(step, inputs)
-            calls.append((_entry(step.function, typeof(arguments)), 8 * len(words)))
+            calls.append((_entry(step.function, typeof(arguments)), 8 * len(words), results))
+            results += len(step.results)
             for given, argument in zip(step.arguments, arguments, strict=True):
                 if isinstance(given, Input):
                     slots.append((len(words) + _DATA_WORD, given.position))
                 words += _as_words(argument)
         self._words = np.array(words, np.int64)
         self._slots = np.array(slots, np.int64).reshape(-1, 2).T.copy()
-        self._calls = np.array(calls, np.int64).reshape(-1, 2)
+        self._calls = np.array(calls, np.int64).reshape(-1, 3)
         self._calls[:, 1] += self._words.ctypes.data
 
     def __getstate__(self) -> dict[str, Any]:
         """A deep copy packs its own arrays."""
         return self.__dict__ | {"_inputs": None}
+
+
+class BoundKernel(partial[Any]):
+    """`functools.partial` for a kernel, with leading arguments such as a `Step` takes."""
+
+    _given: tuple[Any, ...]
+    _words: Array
+
+    def __new__(cls, function: Callable[..., Any], *arguments: Any) -> BoundKernel:
+        words = np.array(list(_as_words(arguments)), np.int64)
+        bound = super().__new__(cls, _caller(function, typeof(arguments)), words.ctypes.data)
+        bound._given, bound._words = (function, *arguments), words
+        return bound
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A deep copy packs its own arrays."""
+        return BoundKernel, self._given
+
+
+@kernel
+def copy_into(copy: Array, original: Array) -> None:
+    """For a step that keeps a vector as it was when the program ran."""
+    for i in range(len(copy)):
+        copy[i] = original[i]
 
 
 _DATA_WORD = 4
@@ -127,6 +158,28 @@ def _entry(function: Any, arguments: Any) -> int:
     return code.library.get_pointer_to_function(code.fndesc.mangled_name)
 
 
+@cache
+def _caller(function: Any, arguments: Any) -> Any:
+    """A kernel that calls `function` on the `arguments` at a given address, and on its own."""
+    pointer = types.CPointer(arguments)
+
+    @intrinsic
+    def open_arguments(typing: Any, address: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, words: Any) -> Any:
+            return builder.inttoptr(words[0], context.get_value_type(pointer))
+
+        return pointer(types.int64), generate
+
+    def call(address: int, *others: Any) -> Any:
+        return function(*(open_arguments(address)[0] + others))  # type: ignore[call-arg]
+
+    call.__module__ = function.__module__
+    digest = zlib.crc32(str(arguments).encode())  # each layout needs its own file in the cache
+    call.__name__ = call.__qualname__ = f"{function.__name__}_bound_{digest:x}"
+    _KEPT.append(compiled := kernel(call))
+    return compiled
+
+
 _RESULTS = types.none, types.float64, types.UniTuple(types.float64, 2)
 _KEPT: list[Any] = []  # the machine code lives as long as its kernel
 
@@ -151,8 +204,9 @@ _call: Any = intrinsic(_generate_call)
 
 @kernel
 def _run(calls: Array, results: Array) -> int:
-    """The index of the step that raised, or -1."""
+    """The index of the step that raised, or -1. Results that nobody takes are overwritten."""
     for index in range(len(calls)):
-        if _call(calls[index, 0], results[index].ctypes.data, calls[index, 1]) > 0:
+        code, arguments, result = calls[index, 0], calls[index, 1], results[calls[index, 2] :]
+        if _call(code, result.ctypes.data, arguments) > 0:
             return index
     return -1

@@ -264,7 +264,7 @@ class Controller:
             if robot := with_locked_joints(self.robot, joints):
                 self._change_robot(robot)
             stack = self._phases.stack
-            stack.context.acceleration = np.zeros(self.robot.nv)
+            stack.context.acceleration[:] = 0.0
             q = on_same_contacts(self.state, q, stack.contacts)
             self.state.update(q, np.zeros(self.robot.nv))
             for task in stack.tasks.values():
@@ -345,9 +345,10 @@ class Controller:
         if not (self.stop_reason or self._fresh_phase) and phases.has_ended(state):
             phases.advance(state)
         self._fresh_phase, stack = False, phases.stack
-        now, watchdogs = self.time, phases.plan.config.settings.node.watchdogs
+        now = self.time
         for target in stack.targets:
-            target.update(now, state.time, watchdogs)
+            if target.is_live:
+                target.update(now, state.time, self.config.settings.node.watchdogs)
         if fault := self.feedback.update(stack, state, self.stop_reason is not None):
             self.stop(fault)
         braking = self.stop_reason is not None
@@ -359,7 +360,7 @@ class Controller:
             if self.time - self._solved_at > _LONGEST_SEARCH:
                 raise UnsafeCommandError("the solver cannot finish within control.max_iterations")
             return False
-        self._solved_at = self.time
+        self._solved_at = now
         if braking:
             self._constrained_stop.end_near_rest(state.v, stack.context)
         return True

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hnewton_ros.common.arrays import Array, kernel
+from hnewton_ros.common.program import BoundKernel
 from hnewton_ros.diagnosis.faults import UnsafeCommandError
 from hnewton_ros.robot.braking import highest_acceleration, stop_rate
 from hnewton_ros.robot.state import State
@@ -30,6 +31,8 @@ class Guard:
 
     def __init__(self, context: Context) -> None:
         self._context, self._limits = context, commanded_limits(context)
+        joints = context.robot.q_indices, context.robot.dofs, self._limits
+        self._confine = BoundKernel(_confine, *joints, context.acceleration, context.dt)
 
     def check(self, state: State, acceleration: Array) -> Array:
         """Return the next velocity v + a Δt, less the solver's rounding.
@@ -37,8 +40,8 @@ class Guard:
         Raises:
             UnsafeCommandError: if it breaks a rule.
         """
-        robot, v = self._context.robot, state.v + self._context.dt * acceleration
-        fault = self._confine(state, v, _ROUNDING)
+        robot, v = self._context.robot, state.v.copy()
+        fault = self._confine(v, acceleration, state.q, state.v, _ROUNDING)
         if fault == len(robot.dofs):
             raise UnsafeCommandError("the solver's answer is not finite")
         if fault >= 0:
@@ -51,14 +54,9 @@ class Guard:
         context = self._context
         rate = stop_rate(state.v, context.max_acceleration, context.max_jerk, context.dt)
         v = state.v * (1 - rate * context.dt)
-        self._confine(state, v, np.inf)
+        self._confine(v, np.zeros_like(v), state.q, state.v, np.inf)
         v[np.abs(v) < 1e-12] = 0.0
         return v
-
-    def _confine(self, state: State, v: Array, slack: float) -> int:
-        context, robot = self._context, self._context.robot
-        last = state.q, state.v, context.acceleration
-        return _confine(v, *last, robot.q_indices, robot.dofs, self._limits, context.dt, slack)
 
     def _broken_rule(self, joint: int, state: State, acceleration: Array) -> str:
         context, dof = self._context, self._context.robot.dofs[joint]
@@ -73,22 +71,24 @@ class Guard:
 
 @kernel
 def _confine(
-    v: Array,
-    q: Array,
-    last_v: Array,
-    last_a: Array,
     q_indices: Array,
     dofs: Array,
     limits: Array,
+    last_a: Array,
     dt: float,
+    v: Array,
+    acceleration: Array,
+    q: Array,
+    last_v: Array,
     slack: float,
 ) -> int:
-    """Clip the next velocity v to what is allowed.
+    """Add one tick's `acceleration` to v, and clip it to what the next velocity may be.
 
     Returns the first joint that is more than `slack` off, their count if v is not finite, or -1.
     """
-    for speed in v:
-        if not np.isfinite(speed):
+    for dof in range(len(v)):
+        v[dof] += dt * acceleration[dof]
+        if not np.isfinite(v[dof]):
             return len(dofs)
     for joint, dof in enumerate(dofs):
         fastest = limits[2, joint]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hnewton_ros.common.arrays import Array
+from hnewton_ros.common.arrays import Array, kernel
 from hnewton_ros.control.guard import Guard
 from hnewton_ros.diagnosis.faults import check_contacts
 from hnewton_ros.hierarchy.stack import Stack
@@ -52,5 +52,11 @@ def integrate(stack: Stack, state: State, v: Array) -> None:
     q = np.empty(len(state.q))
     advance(q, state.q, v, context.dt)
     context.robot.follow_leaders(q, v)
-    context.acceleration = (v - state.v) / context.dt
+    _write_rate(context.acceleration, state.v, v, context.dt)
     state.update(q, v)
+
+
+@kernel
+def _write_rate(rate: Array, before: Array, after: Array, dt: float) -> None:
+    for i in range(len(rate)):
+        rate[i] = (after[i] - before[i]) / dt

@@ -51,7 +51,6 @@ class Stack:
 
     _written: list[Task]
     _writer: RowWriter
-    _reviewers: list[Task]
     _moving_levels: int
     newton: NewtonTerms
 
@@ -77,8 +76,7 @@ class Stack:
                 task.start(state, None if afresh else earlier.get((task.name, type(task))))
         loosen_redundant_rows(self.contacts, state)
         self.forget()
-        at_rest = np.zeros(self.context.robot.nv)
-        self.context.acceleration = previous.context.acceleration if previous else at_rest
+        self.context.acceleration[:] = previous.context.acceleration if previous else 0.0
 
     def forget(self) -> None:
         """Drop the warm start and the multipliers."""
@@ -132,8 +130,7 @@ class Stack:
         self.context.ticks += 1
         if solver.finished_levels < (len(solver.sizes) if braking else self._moving_levels):
             return None
-        for task in self._reviewers:
-            task.solved(solver.x)
+        self._writer.review()
         return solver.x[: self.context.robot.nv]
 
     def _unusable_task(self) -> str:
@@ -199,5 +196,4 @@ class Stack:
             count = len(task.labels)
             task.bind(Rows(np.zeros((count, unknowns)), np.zeros(count), np.zeros(count)))
         self._written = [task for task in [*self.spans, *unsolved] if task is not self._brake]
-        self._writer = RowWriter(self._written, self.context)
-        self._reviewers = [task for task in self._written if type(task).solved is not Task.solved]
+        self._writer = RowWriter(self._written, self.context, solver.x)

@@ -57,16 +57,19 @@ def write_rows(
     values: Array,
     vectors: Array,
     wanted: Array,
-    shape: tuple[float, float, float, float],
+    count: int,
+    gain: float,
+    mirror: float,
+    floor: float,
+    extra: float,
 ) -> None:
     """Write R (a − wanted) = 0, where RᵀR is the Hessian made positive.
 
-    Each eigenvalue h becomes gain × max(h, −mirror × h, floor) + extra.
+    Each of the `count` eigenvalues h becomes gain × max(h, −mirror × h, floor) + extra.
     """
-    gain, mirror, floor, extra = shape
     for i in range(len(lower)):
         lower[i], upper[i] = -np.inf, np.inf
-    for i in range(len(values)):
+    for i in range(count):
         root = np.sqrt(gain * max(values[i], -mirror * values[i], floor) + extra)
         target = 0.0
         for j in range(len(wanted)):

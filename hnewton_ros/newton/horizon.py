@@ -11,8 +11,9 @@ import math
 import numpy as np
 
 from hnewton_ros.common.arrays import Array, kernel
+from hnewton_ros.common.program import BoundKernel
 from hnewton_ros.newton import tuning
-from hnewton_ros.newton.hessian import HessianModel, write_rows
+from hnewton_ros.newton.hessian import HessianModel
 from hnewton_ros.newton.manipulability import Manipulability
 from hnewton_ros.newton.negative_curvature import Escape
 from hnewton_ros.newton.rows import LevelSlot, NewtonRows
@@ -53,8 +54,9 @@ class HorizonRows(NewtonRows):
         self._inertia = LAG * ticks
         self._hessian_ticks = max(round(tuning.HESSIAN_LIFE * ticks), 1)
         self._search_ticks = max(round(tuning.SEARCH_PERIOD * ticks), 1)
-        self._nowhere, self._wanted = np.zeros((2, context.robot.nv))
-        self._own_rows = slot.solver.matrix[slot.own]
+        self._nowhere = np.zeros(context.robot.nv)
+        self._combine = BoundKernel(_combine, self._wanted, context.acceleration)
+        self.own_rows = slot.solver.matrix[slot.own]
         self._escape = Escape(slot, kp, self._horizon, context.robot.nv)
         self.spare_motion: SpareMotion | None = None
         self.switch_off()
@@ -81,17 +83,16 @@ class HorizonRows(NewtonRows):
         weight = 1 + self._inertia
         shares = self._inertia / weight, -2 / (horizon * weight), self._escape.push(v) / weight
         escape = self._nowhere if self._escape.direction is None else self._escape.direction
-        _combine(self._wanted, shares, context.acceleration, v, escape)
+        self._combine(v, escape, *shares)
         if self.spare_motion:
-            self.spare_motion.add_step(self._wanted, 2 / (horizon * weight), self._own_rows, v)
+            self.spare_motion.add_step(self._wanted, 2 / (horizon * weight), v)
         if context.imposed is not None:
             self._wanted += context.imposed_law(shares[0], -shares[1])
         # Between two decompositions the Hessian follows the size of the multipliers.
         gain = horizon**2 * weight * self._residual / self._decomposed_at
         floor = eigenvalue_floor(coasting) * self._largest
-        eigenvalue_law = gain, tuning.NEGATIVE_SHARE, floor, weight * self._damping
         count = len(self._values) if self._largest or self._damping else 0
-        write_rows(*self._rows, self._values[:count], self._vectors, self._wanted, eigenvalue_law)
+        self._write_rows(count, gain, tuning.NEGATIVE_SHARE, floor, weight * self._damping)
 
     def damp_before_singularity(self, manipulability: Manipulability) -> bool:
         """Add damping μ² I to a level that is about to lose rank (eq. 4).
@@ -116,7 +117,7 @@ class HorizonRows(NewtonRows):
             self._damping = 0.0
             return False
         if not self.on:
-            own = self._slot.solver.matrix[self._slot.own, : len(self._support)]
+            own = self.own_rows[:, : len(self._support)]
             self._support |= (np.abs(own) > 1e-9).any(axis=0)
             self.on = True
         return risk > tuning.PRESSING_RISK and asked > 2 * before
@@ -124,10 +125,10 @@ class HorizonRows(NewtonRows):
     def observe(self, again: bool) -> bool:
         """Filter in the solver's multipliers. True if the rows must be written again at once."""
         if not self.on:
-            self._absorb(1.0)
+            self._residual, _ = self._absorb(1.0)
             self.on = True
             return True
-        grown = self._absorb(0.0 if again else self._blend)
+        self._residual, grown = self._absorb(0.0 if again else self._blend)
         if self._residual < tuning.MET and not self._damping:
             self.switch_off()
             return False
@@ -136,8 +137,6 @@ class HorizonRows(NewtonRows):
 
 
 @kernel
-def _combine(
-    total: Array, shares: tuple[float, float, float], a: Array, b: Array, c: Array
-) -> None:
+def _combine(total: Array, a: Array, b: Array, c: Array, x: float, y: float, z: float) -> None:
     for i in range(len(total)):
-        total[i] = shares[0] * a[i] + shares[1] * b[i] + shares[2] * c[i]
+        total[i] = x * a[i] + y * b[i] + z * c[i]

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from hnewton_ros.common.arrays import Array, kernel
-from hnewton_ros.common.program import Step
+from hnewton_ros.common.program import Step, copy_into
 from hnewton_ros.newton import tuning
 from hnewton_ros.newton.horizon import horizon_for
-from hnewton_ros.robot.state import NOW, State
+from hnewton_ros.robot.state import NOW
 from hnewton_ros.tasks.base import Context
 from hnewton_ros.tasks.implied import AccelerationRows
 from hnewton_ros.tasks.joint_limits import JointLimits, limit_name
@@ -37,20 +37,18 @@ class LookAhead(AccelerationRows):
         braking = np.minimum(context.max_acceleration, self._bounds[3])
         speeds = np.minimum(self._bounds[2], tuning.BRAKING_TIME * braking / kp**0.5)
         self._bounds[2] = np.minimum(tuning.TRUST_RADIUS, 2 * horizon * speeds)
-        self._shift, self._horizon = int(context.robot.floating_base), horizon
+        self._last_q, self._horizon = np.zeros(nv), horizon
         self.imposed_gains = 0.0, 2 / horizon
 
     def steps(self) -> list[Step]:
-        law = NOW.positions, NOW.v, self._bounds, self._horizon
-        return [Step(_write_bounds, *self.rows[1:], self.columns, *law)]
-
-    def prepare(self, state: State) -> None:
-        self._q = state.q
+        law = self._last_q, NOW.v, self._bounds, self._horizon
+        bounds = Step(_write_bounds, *self.rows[1:], self.columns, *law)
+        return [Step(copy_into, self._last_q, NOW.positions), bounds]
 
     def describe(self, row: int, side: int) -> str:
         dof = self.columns[row]
         limit, radius = self._bounds[int(side > 0), dof], self._bounds[2, dof]
-        room = side * (limit - self._q[self._shift + dof])
+        room = side * (limit - self._last_q[dof])
         return limit_name(self.labels[row], side, room >= radius)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hnewton_ros.common.arrays import Array, kernel
+from hnewton_ros.common.program import BoundKernel
 from hnewton_ros.hlsp.blocks import dot_rows, spread_row
 from hnewton_ros.hlsp.stacked import StackedSolver
 from hnewton_ros.hlsp.vectors import assign, dot, padded
@@ -37,18 +38,19 @@ class ManipulabilityMonitor:
         problem = solver.matrix, solver.active, solver.x, rows, levels
         basis, self._ranks = padded(len(rows), nv), np.zeros(len(solver.sizes), dtype=np.int64)
         self._basis, scratch = basis, (np.arange(len(rows)), np.zeros(len(rows)))
-        self._arguments = *problem, basis, self._ranks, self._kept, self._measures, *scratch, nv, dt
+        results = basis, self._ranks, self._kept, self._measures
+        self.update = BoundKernel(_measure, *problem, *results, *scratch, nv, dt)
+        """Call once a tick, after the solve."""
 
     def forget(self) -> None:
         self._kept[:], self._measures[:], self._ranks[:] = False, 0.0, 0
 
-    def update(self) -> None:
-        """Call once a tick, after the solve."""
-        _measure(*self._arguments)
+    def decided_by(self, level: int) -> tuple[Array, Array]:
+        """Orthonormal rows, and how many of the first span what `level` and those above decide.
 
-    def decided_by(self, level: int) -> tuple[Array, int]:
-        """Orthonormal rows, and how many of the first span what `level` and those above decide."""
-        return self._basis, self._ranks.item(level)
+        That count is an array of one entry. Each update overwrites both.
+        """
+        return self._basis, self._ranks[level : level + 1]
 
     def of(self, level: int) -> Manipulability:
         return Manipulability(*self._measures[level].tolist())

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hnewton_ros.common.arrays import Array, kernel
+from hnewton_ros.common.program import BoundKernel
 from hnewton_ros.hlsp.stacked import StackedSolver
 from hnewton_ros.newton import tuning
 from hnewton_ros.newton.eigen import EigenSolver
@@ -44,11 +45,14 @@ class NewtonRows:
         nv = context.robot.nv
         slots = slice(own.stop, own.stop + nv)
         self._rows = solver.matrix[slots], solver.lower[slots], solver.upper[slots]
-        self._latest = solver.multipliers[self.level]
         self._multipliers = np.zeros(own.stop)
         self._support = np.zeros(nv, dtype=np.bool_)
         self._eigen = EigenSolver(nv)
-        self._vectors = self._eigen.vectors
+        self._wanted = np.zeros(nv)
+        eigen, latest = (self._eigen.values, self._eigen.vectors), solver.multipliers[self.level]
+        self._write_rows = BoundKernel(write_rows, *self._rows, *eigen, self._wanted)
+        learnt = self._multipliers, self._support
+        self._absorb = BoundKernel(_absorb, *learnt, latest, solver.matrix, own.start)
         self._residual = 0.0
         self.on = False
 
@@ -64,8 +68,8 @@ class NewtonRows:
         dt = self._context.dt
         self._decompose(state)
         count = len(self._values) if self._largest else 0
-        shape = dt**2, 0.0, tuning.ONE_TICK_FLOOR * self._largest, 0.0
-        write_rows(*self._rows, self._values[:count], self._vectors, state.v / -dt, shape)
+        np.divide(state.v, -dt, out=self._wanted)
+        self._write_rows(count, dt**2, 0.0, tuning.ONE_TICK_FLOOR * self._largest, 0.0)
 
     def observe(self, again: bool) -> bool:
         """Take in the solver's multipliers. True if the rows should be written again at once.
@@ -74,7 +78,7 @@ class NewtonRows:
         tick, but the first tick has no earlier one to learn from.
         """
         was_on = self.on
-        self._absorb(1.0)
+        self._residual, _ = self._absorb(1.0)
         self.on = self._residual > tuning.MET
         if not self.on:
             self.switch_off()
@@ -86,14 +90,6 @@ class NewtonRows:
         self._multipliers[:] = self._residual = 1.0
         self.write(state)
         self.switch_off()
-
-    def _absorb(self, blend: float) -> bool:
-        """True if the support has grown."""
-        solver, _, own = self._slot
-        self._residual, grown = _absorb(
-            self._multipliers, self._support, self._latest, solver.matrix, own.start, blend
-        )
-        return grown
 
     def _decompose(self, state: State) -> Array:
         hessian = self._model.evaluate(state, self._multipliers)

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from hnewton_ros.common.arrays import Array, vector_kernel
+from hnewton_ros.common.program import BoundKernel
 from hnewton_ros.newton import tuning
 from hnewton_ros.newton.manipulability import ManipulabilityMonitor
 from hnewton_ros.tasks.posture import Posture
@@ -19,33 +20,36 @@ class SpareMotion:
     It vanishes as the level's tasks come to rest, so the level still settles at its own minimum.
     """
 
-    def __init__(self, monitor: ManipulabilityMonitor, level: int, posture: Posture) -> None:
-        self._monitor, self._level = monitor, level
-        self._posture = posture.columns, posture.errors, np.zeros(posture.context.robot.nv)
+    def __init__(
+        self, monitor: ManipulabilityMonitor, level: int, rows: Array, posture: Posture
+    ) -> None:
+        """The level's `rows` give its speed ‖J v‖."""
+        errors = posture.columns, posture.errors, np.zeros(posture.context.robot.nv)
+        self._add_step = BoundKernel(_add_step, *errors, *monitor.decided_by(level), rows)
 
-    def add_step(self, total: Array, gain: float, rows: Array, v: Array) -> None:
-        """Add `gain` × s / 2 T to `total`, shape (nv,). The level's `rows` give its speed ‖J v‖."""
-        law = gain, tuning.POSTURE_RATE, tuning.POSTURE_SPEED
-        _add_step(total, *self._posture, *self._monitor.decided_by(self._level), rows, v, law)
+    def add_step(self, total: Array, gain: float, v: Array) -> None:
+        """Add `gain` × s / 2 T to `total`, shape (nv,)."""
+        self._add_step(total, v, gain, tuning.POSTURE_RATE, tuning.POSTURE_SPEED)
 
 
 @vector_kernel
 def _add_step(
-    total: Array,
     columns: Array,
     errors: Array,
     spare: Array,
     basis: Array,
-    rank: int,
+    rank: Array,
     rows: Array,
+    total: Array,
     v: Array,
-    law: tuple[float, float, float],
+    gain: float,
+    rate: float,
+    speed_ratio: float,
 ) -> None:
-    gain, rate, speed_ratio = law
     spare[:] = 0.0
     for i, dof in enumerate(columns):
         spare[dof] = errors[i]
-    for k in range(rank):
+    for k in range(rank[0]):
         along = _dot(spare, basis[k])
         for j in range(len(v)):
             spare[j] -= along * basis[k, j]

@@ -38,14 +38,14 @@ class _ConstraintLevel:
         self._tasks, self._context = [task for task in tasks if task.curved], context
         physical = any(task.role is Role.PHYSICAL for task in tasks)
         self._patience = physical * tuning.PATIENCE * context.horizon / context.dt
-        self._last_met = 0
+        self.last_met = 0
 
-    def need_newton(self, unmet: bool) -> bool:
-        """Whether they have been `unmet` and broken for long enough."""
+    def need_newton(self) -> bool:
+        """Whether they, being unmet now, have been broken for long enough."""
         ticks = self._context.ticks
-        broken = unmet and any(task.error >= tuning.BROKEN for task in self._tasks)
-        self._last_met = min(self._last_met, ticks) if broken else ticks
-        return broken and ticks - self._last_met >= self._patience
+        broken = any(task.error >= tuning.BROKEN for task in self._tasks)
+        self.last_met = min(self.last_met, ticks) if broken else ticks
+        return broken and ticks - self.last_met >= self._patience
 
 
 class NewtonTerms:
@@ -90,7 +90,7 @@ class NewtonTerms:
             below = [task for level in levels[rows.level + 1 :] for task in level.tasks]
             if postures := [task for task in below if isinstance(task, Posture)]:
                 widest = max(postures, key=lambda posture: len(posture.columns))
-                rows.spare_motion = SpareMotion(self._monitor, rows.level, widest)
+                rows.spare_motion = SpareMotion(self._monitor, rows.level, rows.own_rows, widest)
 
     def is_on(self, level: int) -> bool:
         """Whether a level of the solver is in Newton mode."""
@@ -121,8 +121,9 @@ class NewtonTerms:
         residuals, finished = self._solver.residuals.tolist(), self._solver.finished_levels
         for level, constraints in self._constraints.items():
             rows = self._rows[level]
-            unmet = rows.on or residuals[level] > tuning.MET
-            if not constraints.need_newton(unmet) and unmet:
+            if not (rows.on or residuals[level] > tuning.MET):
+                constraints.last_met = self._context.ticks
+            elif not constraints.need_newton():
                 residuals[level] = 0.0
                 rows.switch_off()
         changed: list[NewtonRows] = [

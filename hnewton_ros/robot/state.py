@@ -11,7 +11,7 @@ import pinocchio as pin
 
 from hnewton_ros.common.arrays import Array, kernel
 from hnewton_ros.common.errors import SettingError, unknown
-from hnewton_ros.common.program import Input, Program, Step
+from hnewton_ros.common.program import BoundKernel, Input, Program, Step
 from hnewton_ros.robot.inertia import write_centre_of_mass
 from hnewton_ros.robot.model import Robot
 from hnewton_ros.robot.motion import chain_of, follow_frame
@@ -62,7 +62,7 @@ class State:
         com = np.zeros(3), np.zeros((3, nv)), np.zeros(3)
         joints = np.zeros(nv), np.zeros(nv)
         self.arrays = Kinematics(*joints, self.poses, self.motions, self.columns, *com)
-        self._scratch = np.zeros((bodies, 4))
+        self._update = BoundKernel(_update, *self.arrays, np.zeros((bodies, 4)), robot.tree)
         self._data: Any = None
         self.update(q, np.zeros(nv))
 
@@ -72,7 +72,7 @@ class State:
         if len(v) != robot.nv or len(q) != robot.nv + robot.floating_base:
             raise ValueError(f"the robot's q has {self.model.nq} entries, and its v {robot.nv}")
         self.q, self.v, self._has_data = q, v, False
-        _update(*self.arrays, self._scratch, robot.tree, q, v)
+        self._update(q, v)
 
     @property
     def data(self) -> Any:

@@ -15,6 +15,7 @@ class Signal:
     """A position, quaternion or set of joint values, as `value`, `velocity` and `acceleration`.
 
     The arrays are replaced and never changed in place. In what is given, NaN means "as before".
+    While it `is_settled`, `advance` would change nothing.
     """
 
     def __init__(
@@ -28,7 +29,7 @@ class Signal:
         """Stay at `current` from now on."""
         self.value = self._raw = np.array(current)
         self.velocity = self.acceleration = self._still
-        self.holding = True
+        self.holding, self.is_settled = True, False
         self._path: Path | None = None
         self._feed_forward = self._still, self._still
         if self._window > 1:
@@ -49,12 +50,12 @@ class Signal:
             self._still if velocity is None else velocity,
             self._still if acceleration is None else acceleration,
         )
-        self._path, self.holding = None, False
+        self._path, self.holding, self.is_settled = None, False, False
 
     def follow_reference(self, value: Array, velocity: Array, acceleration: Array) -> None:
         """Take one tick of a stream's or a jog's smooth motion, to which no offset is added."""
         self._raw, self._feed_forward = value, (velocity, acceleration)
-        self._path, self.holding = None, False
+        self._path, self.holding, self.is_settled = None, False, False
 
     def follow(
         self, waypoints: Sequence[tuple[float, Array]], period: float | None, now: float
@@ -62,7 +63,7 @@ class Signal:
         """Follow waypoints whose times count from `now`."""
         shifted = [(time, value + self.offset) for time, value in waypoints]
         self._path = Path(self.value, shifted, period, self._quaternion)
-        self._path_start, self.holding = now, False
+        self._path_start, self.holding, self.is_settled = now, False, False
 
     @property
     def moving(self) -> bool:
@@ -93,26 +94,28 @@ class Signal:
             value, velocity, acceleration = mean[0], mean[1], mean[2]
             self._slot = (self._slot + 1) % self._window
         self.value, self.velocity, self.acceleration = value, velocity, acceleration
+        self.is_settled = self._path is None and self._window <= 1
 
 
 class SignalCopy:
-    """A signal's value, velocity and acceleration in `arrays` that never move, for a `Step`."""
+    """One `channel`'s value, velocity and acceleration in `arrays` that never move, for a Step."""
 
-    def __init__(self, size: int) -> None:
-        self.arrays = tuple(np.zeros((3, size)))
-        self._taken: tuple[Array | None, ...] = None, None, None
+    signal: Signal
 
-    def take(self, signal: Signal) -> None:
-        """Copy the signal, unless it has the arrays that were copied last."""
-        value, velocity, acceleration = self._taken
-        if (
-            signal.value is not value
-            or signal.velocity is not velocity
-            or signal.acceleration is not acceleration
-        ):
-            value, velocity, acceleration = self.arrays
-            self._taken = taken = signal.value, signal.velocity, signal.acceleration
-            value[:], velocity[:], acceleration[:] = taken
+    def __init__(self, channel: str, size: int) -> None:
+        self.channel, self.arrays = channel, tuple(np.zeros((3, size)))
+
+    def follow(self, signal: Signal) -> None:
+        self.signal, signal.is_settled = signal, False
+
+    def advance(self, now: float) -> None:
+        """Move the signal on by one tick, and copy it."""
+        self.signal.advance(now)
+        self.take()
+
+    def take(self) -> None:
+        signal, (value, velocity, acceleration) = self.signal, self.arrays
+        value[:], velocity[:], acceleration[:] = signal.value, signal.velocity, signal.acceleration
 
 
 @kernel

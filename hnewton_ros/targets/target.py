@@ -29,7 +29,10 @@ class Target:
         channels: those of "position", "orientation" and "joints" that the task takes.
         signals: for each channel, this tick's value, velocity and acceleration.
         reference: the frame in which positions and orientations are kept; None is the world.
+        is_live: whether a stream or a jog drives the signals. If not, `update` does nothing.
     """
+
+    _jog: Jog | None
 
     def __init__(
         self,
@@ -45,7 +48,7 @@ class Target:
         self.signals: dict[str, Signal] = {}
         self._streams: dict[str, Stream] = {}
         self._anchors: dict[str, Anchor] = {}
-        self._jog: Jog | None = None
+        self._set_jog(None)
         self._approached = True
         self._dt, self._window = dt, round(settings.average / dt)
         self._continuous = robot.continuous[robot.joint_indices(joint_names, "joints")]
@@ -57,11 +60,6 @@ class Target:
             (waypoint.time, self._read(waypoint, f"target.waypoints.{name}"))
             for name, waypoint in settings.waypoints.items()
         ]
-
-    @property
-    def is_live(self) -> bool:
-        """Whether a stream or a jog drives the signals."""
-        return bool(self._streams or self._jog)
 
     @property
     def trouble(self) -> str:
@@ -83,7 +81,7 @@ class Target:
             current: gives the task's own values, now and later.
             approached: False for an obstacle, which is where its samples say at once.
         """
-        self._current, self._jog, settings, here = current, None, self.settings, current()
+        self._current, settings, here = current, self.settings, current()
         self._streams, self._anchors, self.signals, self._approached = {}, {}, {}, approached
         fixed = self._convert(self._fixed, self._frame, state)
         stops = [(time, self._convert(at, self._frame, state)) for time, at in self._waypoints]
@@ -108,6 +106,7 @@ class Target:
                     self._streams[channel].aim(goal + signal.offset)
                 else:
                     signal.set(goal)
+        self._set_jog(None)
 
     def continues(self, other: Target) -> bool:
         """Whether this is `other` again, so that it should `carry_on` from where that one is."""
@@ -116,8 +115,8 @@ class Target:
     def carry_on(self, other: Target, current: Callable[[], Values]) -> None:
         """Take over from `other`, in place of `start`."""
         self.signals, self._streams, self._anchors = other.signals, other._streams, other._anchors
-        self._jog, self._current = other._jog, current
-        self._approached = other._approached
+        self._approached, self._current = other._approached, current
+        self._set_jog(other._jog)
 
     def check(self, state: State, given: Mapping[str, Any], frame: str | None) -> Values:
         """What `set` takes, from a caller's values in the robot's `frame`. Raises ValueError."""
@@ -138,7 +137,8 @@ class Target:
         if "twist" in values:
             if self._jog is None:
                 self.hold()
-                self._jog = Jog(self._current(), self._dt)
+                self._set_jog(Jog(self._current(), self._dt))
+            assert self._jog is not None
             self._jog.ask(values["twist"])
             return
         if self._jog is not None:
@@ -174,7 +174,7 @@ class Target:
             if self.signals[channel].holding or not only_if_holding:
                 self.signals[channel].hold(value)
         if not only_if_holding:
-            self._jog = None
+            self._set_jog(None)
             self._forget_source()
             for channel, stream in self._streams.items():
                 stream.stand_at(self._own(channel))
@@ -205,6 +205,9 @@ class Target:
             return np.inf
         approaches = [stream.way_left for stream in self._streams.values()]
         return max([signal.way_left(now) for signal in signals] + approaches)
+
+    def _set_jog(self, jog: Jog | None) -> None:
+        self._jog, self.is_live = jog, bool(jog or self._streams)
 
     def _forget_source(self) -> None:
         for anchor in self._anchors.values():

@@ -128,6 +128,7 @@ class Admittance(FeedbackTask, PartsTask):
         own.update(state)
         sensed = self._sensor.external, mount.pose, own.pose, self._measurement.error
         self._law.update(*sensed, trusted and not stopping)
+        self.shift = self._law.shift
         return ""
 
     def channels(self) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, ClassVar, NamedTuple
@@ -17,6 +18,7 @@ from hnewton_ros.robot.curvature import Curvature
 from hnewton_ros.robot.dynamics import Dynamics, ForceModel
 from hnewton_ros.robot.model import Robot
 from hnewton_ros.robot.state import State
+from hnewton_ros.targets.signal import SignalCopy
 from hnewton_ros.targets.target import Target, Values
 
 # For a joint that states none, under a method with a horizon (rad/s² or m/s²; docs/limits.md).
@@ -54,7 +56,7 @@ class Context:
         dt: the control period Δt (s).
         horizon: the horizon T (s), or 0 for a method that has none.
         ticks: the solves since the phase began or the robot resumed.
-        acceleration: the last command's acceleration, shape (nv,).
+        acceleration: the last command's acceleration, shape (nv,). It is changed in place.
         imposed: the legs' motion that a stabiliser asks for with the base still: its velocity, its
             last acceleration and its next, shape (3, nv). Laws on the joints must not resist it.
         max_acceleration, max_jerk: the limits in force, shape (nv,). They are infinite where there
@@ -127,6 +129,8 @@ class Task:
     """If not, the levels that need this task's Hessian use BFGS."""
     labels: list[str]
     target: Target | None = None
+    goals: Sequence[SignalCopy] = ()
+    """The copies of the target's signals that its `steps` read."""
     error = 0.0
     emphasis = 1.0
     """Multiplies `weight`; the weighted method sets it."""
@@ -156,6 +160,8 @@ class Task:
             self.target.carry_on(previous.target, current)
         else:
             self.target.start(state, current, approached=self.role is not Role.PHYSICAL)
+        for goal in self.goals:
+            goal.follow(self.target.signals[goal.channel])
 
     def _continues(self, previous: Task) -> bool:
         assert self.target and previous.target
@@ -175,19 +181,17 @@ class Task:
 
     def write(self, state: State) -> None:
         """Fill `rows` for this tick, and set `error`."""
-        self.prepare(state)
+        for goal in self.goals:
+            goal.advance(state.time)
         self._program.run(state.arrays)
-        self.written(*self._program.results[-1].tolist())
 
     def steps(self) -> list[Step]:
-        """The kernel calls that fill `rows`, for a task with no `write`. It follows `bind`."""
+        """The kernel calls that do what `write` would, for a task with none. It follows `bind`."""
         raise NotImplementedError
 
-    def prepare(self, state: State) -> None:
-        """Before the steps run: copy into their arrays what Python decides on this tick."""
-
-    def written(self, error: float, margin: float) -> None:
-        """After they have run: take what the last one returned."""
+    def review_steps(self) -> list[Step]:
+        """The same for `solved`. Their only `Input` is the solution."""
+        return []
 
     @cached_property
     def _program(self) -> Program:

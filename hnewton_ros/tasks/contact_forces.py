@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from hnewton_ros.common.arrays import Array, kernel
-from hnewton_ros.common.program import Step
+from hnewton_ros.common.program import Input, Step
 from hnewton_ros.tasks.base import Context, Role, TaskSettings, UnitRowTask
 
 
@@ -26,9 +26,18 @@ class ContactForces(UnitRowTask):
     def steps(self) -> list[Step]:
         return [Step(_zero, *self.rows[1:])]
 
-    def solved(self, x: Array) -> None:
-        coefficients = x[self.context.robot.nv :]
-        self.error = self.context.robot.mass * math.sqrt(coefficients.dot(coefficients))
+    def review_steps(self) -> list[Step]:
+        robot = self.context.robot
+        return [Step(_load, Input(0), robot.nv, robot.mass).setting(self, "error")]
+
+
+@kernel
+def _load(x: Array, nv: int, mass: float) -> float:
+    """The norm of the force coefficients (N)."""
+    squared = 0.0
+    for coefficient in x[nv:]:
+        squared += coefficient**2
+    return mass * math.sqrt(squared)
 
 
 @kernel

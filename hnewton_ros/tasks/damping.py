@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from hnewton_ros.common.arrays import Array, kernel
 from hnewton_ros.common.program import Step
 from hnewton_ros.common.schema import Names
-from hnewton_ros.robot.state import NOW, State
+from hnewton_ros.robot.state import NOW
 from hnewton_ros.tasks.base import Context, Role, TaskSettings, UnitRowTask
 
 # An acceleration that no task fixes changes over this share of the horizon, not at once.
@@ -40,17 +38,11 @@ class Damping(UnitRowTask):
         horizon, dt = context.horizon, context.dt
         kept = LAG * horizon / (LAG * horizon + dt)
         self.imposed_gains = kept, (1 - kept) * min(2 / horizon, 1 / dt) if horizon else 1 / dt
-        self._last_a = np.zeros(robot.nv)
 
     def steps(self) -> list[Step]:
-        motion = NOW.v, self._last_a, self.imposed_gains
-        return [Step(_write_law, *self.rows[1:], self.scale, self.columns, *motion)]
-
-    def prepare(self, state: State) -> None:
-        self._last_a[:] = self.context.acceleration
-
-    def written(self, error: float, margin: float) -> None:
-        self.error = error
+        motion = NOW.v, self.context.acceleration, self.imposed_gains
+        step = Step(_write_law, *self.rows[1:], self.scale, self.columns, *motion)
+        return [step.setting(self, "error")]
 
 
 @kernel

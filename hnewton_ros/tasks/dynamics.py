@@ -6,7 +6,7 @@ import numpy as np
 
 from hnewton_ros.common.arrays import Array, kernel, vector_kernel
 from hnewton_ros.common.errors import SettingError
-from hnewton_ros.common.program import Step
+from hnewton_ros.common.program import Input, Step
 from hnewton_ros.robot.model import BASE_DOFS
 from hnewton_ros.tasks.base import Context, Role, Task, TaskSettings
 
@@ -45,8 +45,9 @@ class EquationOfMotion(Task):
         rows = Step(_write_rows, *self.rows, *self._dynamics.terms, self._limits, self.scale)
         return [*self._dynamics.steps, rows]
 
-    def solved(self, x: Array) -> None:
-        self.error = self.context.robot.mass * _violation(*self.rows, self.scale, x)
+    def review_steps(self) -> list[Step]:
+        step = Step(_violation, *self.rows, self.scale, Input(0), self.context.robot.mass)
+        return [step.setting(self, "error")]
 
     def describe(self, row: int, side: int) -> str:
         if self._limits[row]:
@@ -73,12 +74,14 @@ def _write_rows(
 
 
 @vector_kernel
-def _violation(matrix: Array, lower: Array, upper: Array, scale: Array, x: Array) -> float:
-    """The norm of how far x is outside the rows' bounds, without their weights."""
+def _violation(
+    matrix: Array, lower: Array, upper: Array, scale: Array, x: Array, mass: float
+) -> float:
+    """The norm of how far x is outside the rows' bounds (N or N·m), without their weights."""
     squared = 0.0
     for i in range(len(matrix)):
         value = 0.0
         for j in range(len(x)):
             value += matrix[i, j] * x[j]
         squared += (max(lower[i] - value, value - upper[i], 0.0) / scale[i]) ** 2
-    return np.sqrt(squared)
+    return mass * np.sqrt(squared)

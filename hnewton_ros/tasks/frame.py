@@ -71,7 +71,7 @@ class Part:
 
     def __init__(self, quantity: Vector | Rotation, axes: Any) -> None:
         self.quantity = quantity
-        self.goal = SignalCopy(4 if self.channel == "orientation" else 3)
+        self.goal = SignalCopy(self.channel, 4 if self.channel == "orientation" else 3)
         self.axes = ["xyz".index(letter) for letter in axes]
         self._picked, self._spreading = np.array(self.axes), np.eye(3)[:, self.axes]
 
@@ -122,15 +122,25 @@ class PartsTask(CompiledKinematicTask):
     """A task made of a position part, an orientation part, or both."""
 
     target: Target
-    shift: Array | None = None
-    """What feedback adds to the target: 3 × rows of offsets, velocities and accelerations."""
+
+    @property
+    def shift(self) -> Array | None:
+        """What feedback adds to the target: 3 × rows of offsets, velocities and accelerations.
+
+        An assignment copies them.
+        """
+        return self._shift if self._is_shifted else None
+
+    @shift.setter
+    def shift(self, shift: Array | None) -> None:
+        self._shift[:], self._is_shifted = 0.0 if shift is None else shift, shift is not None
 
     def set_parts(
         self, parts: list[Part], settings: TargetSettings, reference: Frame | None = None
     ) -> None:
         """Make the rows of `parts`, in order, and a target kept in `reference` or the world."""
         context: Context = self.context
-        self.parts = parts
+        self.parts, self.goals = parts, [part.goal for part in parts]
         self.labels = [
             ("about " if part.channel == "orientation" else "") + "xyz"[axis]
             for part in parts
@@ -156,23 +166,16 @@ class PartsTask(CompiledKinematicTask):
 
     def start(self, state: State, previous: Task | None = None) -> None:
         """A task that carries on keeps the offsets of its shift, and any other has none."""
-        self.shift = None
+        carried = None
         if (
             isinstance(previous, PartsTask)
             and previous.shift is not None
             and previous.labels == self.labels
             and self._continues(previous)
         ):
-            self.shift = previous.shift * [[1.0], [0.0], [0.0]]
+            carried = previous.shift * [[1.0], [0.0], [0.0]]
+        self.shift = carried
         super().start(state, previous)
-
-    def take_target(self) -> None:
-        signals = self.target.signals
-        for part in self.parts:
-            part.goal.take(signals[part.channel])
-        if self.shift is not None or self._is_shifted:
-            self._is_shifted = self.shift is not None
-            self._shift[:] = self.shift if self._is_shifted else 0.0
 
     def add_hessian(self, multipliers: Array, curvature: Curvature) -> None:
         for part in self.parts:

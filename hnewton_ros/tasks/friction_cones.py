@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from hnewton_ros.common.arrays import Array, kernel
+from hnewton_ros.common.program import Input, Step
 from hnewton_ros.robot.dynamics import force_spans
-from hnewton_ros.robot.state import State
 from hnewton_ros.tasks.base import Context, Role, Rows, TaskSettings, UnitRowTask
 
 
@@ -32,21 +32,22 @@ class FrictionCones(UnitRowTask):
         super().bind(rows)
         rows.lower[:] = 0.0
 
-    def write(self, state: State) -> None:
+    def steps(self) -> list[Step]:
         """The rows never change."""
+        return []
 
-    def solved(self, x: Array) -> None:
-        if self.labels:
-            self.margin = self.context.robot.mass * _least(x, self.columns)
-            self.error = max(-self.margin, 0.0)
+    def review_steps(self) -> list[Step]:
+        step = Step(_least_force, Input(0), self.columns, self.context.robot.mass)
+        return [step.setting(self, "error", "margin")] if self.labels else []
 
     def describe(self, row: int, side: int) -> str:
         return f"{self.name} ({self.labels[row]})"
 
 
 @kernel
-def _least(x: Array, columns: Array) -> float:
+def _least_force(x: Array, columns: Array, mass: float) -> tuple[float, float]:
+    """The strongest pull, and the weakest push (N)."""
     least = np.inf
     for column in columns:
-        least = min(least, x[column])
-    return least
+        least = min(least, mass * x[column])
+    return max(-least, 0.0), least

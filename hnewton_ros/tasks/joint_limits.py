@@ -9,11 +9,11 @@ from pydantic import Field
 
 from hnewton_ros.common.arrays import Array, kernel
 from hnewton_ros.common.errors import SettingError
-from hnewton_ros.common.program import Step
+from hnewton_ros.common.program import Step, copy_into
 from hnewton_ros.common.schema import NonNegative, Positive
 from hnewton_ros.robot.braking import closing_rate, highest_acceleration, stopping_acceleration
 from hnewton_ros.robot.model import BASE_DOFS
-from hnewton_ros.robot.state import NOW, State
+from hnewton_ros.robot.state import NOW
 from hnewton_ros.tasks.base import Context, Role, TaskSettings, UnitRowTask
 
 # The damper allows this much speed for each unit of distance to a limit (1/s).
@@ -59,18 +59,17 @@ class JointLimits(UnitRowTask):
         self.max_speed = settings.speed_scale * np.concatenate([speeds[:base], robot.max_speed])
         rates = context.max_acceleration[self.columns], context.max_jerk[self.columns]
         self._limits = np.array([self.lower, self.upper, self.max_speed, *rates])
-        self._shift, self._last_a = int(robot.floating_base), np.zeros(robot.nv)
+        self._last_q, self._last_a = np.zeros((2, robot.nv))
         self._law = context.dt, min(DAMPER_RATE, 0.5 / context.dt), settings.return_speed
 
     def steps(self) -> list[Step]:
-        last, limits = (NOW.positions, NOW.v, self._last_a), (self._limits, self._law)
-        return [Step(_write_bounds, *self.rows[1:], self.scale, self.columns, *last, *limits)]
-
-    def prepare(self, state: State) -> None:
-        self._q, self._last_a[:] = state.q, self.context.acceleration
-
-    def written(self, error: float, margin: float) -> None:
-        self.error, self.margin = error, margin
+        last, limits = (self._last_q, NOW.v, self._last_a), (self._limits, self._law)
+        bounds = Step(_write_bounds, *self.rows[1:], self.scale, self.columns, *last, *limits)
+        return [
+            Step(copy_into, self._last_q, NOW.positions),  # `describe` comes after the tick
+            Step(copy_into, self._last_a, self.context.acceleration),
+            bounds.setting(self, "error", "margin"),
+        ]
 
     def describe(self, row: int, side: int) -> str:
         lower, upper, speed, most_a, most_j = self._limits[:, row]
@@ -80,7 +79,7 @@ class JointLimits(UnitRowTask):
             return f"{self.labels[row]} (acceleration limit)"
         if bound >= side * self._last_a[dof] + most_j * dt * (1 - 1e-9):
             return f"{self.labels[row]} (jerk limit)"
-        position = self._q[self._shift + dof]
+        position = self._last_q[dof]
         room = upper - position if side > 0 else position - lower
         return limit_name(self.labels[row], side, rate * room >= speed)
 

@@ -170,28 +170,20 @@ class CompiledKinematicTask(KinematicTask):
             cls.write = KinematicTask.write  # type: ignore[method-assign, assignment]
 
     def steps(self) -> list[Step]:
-        return [*self._measuring, Step(_write_law, *self._law_arguments(self._measurement, NOW.v))]
-
-    def written(self, error: float, margin: float) -> None:
-        self.error, self.margin = error, margin if self.role is Role.BOUND else None
+        law = Step(_write_law, *self._law_arguments(self._measurement, NOW.v))
+        results = ["error", "margin"] if self.role is Role.BOUND else ["error"]
+        return [*self._measuring, law.setting(self, *results)]
 
     def measure(self, state: State) -> Measurement:
         """Against the target as it was last written. The next call overwrites the arrays."""
-        self.take_target()
+        for goal in self.goals:
+            goal.take()
         self._measurer.run(state.arrays)
         return self._measurement
 
     @cached_property
     def _measurer(self) -> Program:
         return Program(self._measuring)
-
-    def prepare(self, state: State) -> None:
-        if self.target is not None:
-            self.target.advance(state.time)
-        self.take_target()
-
-    def take_target(self) -> None:
-        """Copy the target into the arrays that the `_measuring` steps read."""
 
 
 @kernel

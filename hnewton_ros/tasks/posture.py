@@ -36,7 +36,7 @@ class Posture(UnitRowTask):
         if settings.joints:
             self.dofs = self.columns
         self._continuous = robot.continuous[joints]
-        self.imposed_gains, self._goal = (0.0, self.kv), SignalCopy(len(joints))
+        self.imposed_gains, self.goals = (0.0, self.kv), [SignalCopy("joints", len(joints))]
         self.errors = np.zeros(len(joints))
         """Each joint's target minus its position, on the last tick."""
         self.target = Target(settings.target, robot, context.dt, ["joints"], None, self.labels)
@@ -52,16 +52,9 @@ class Posture(UnitRowTask):
 
     def steps(self) -> list[Step]:
         joints = NOW.positions, NOW.v, self.columns, self._continuous
-        law = *self._goal.arrays, self.kp, self.kv
-        return [Step(_write_law, *self.rows[1:], self.errors, self.scale, *joints, *law)]
-
-    def prepare(self, state: State) -> None:
-        signal = self.target.signals["joints"]
-        signal.advance(state.time)
-        self._goal.take(signal)
-
-    def written(self, error: float, margin: float) -> None:
-        self.error = error
+        law = *self.goals[0].arrays, self.kp, self.kv
+        step = Step(_write_law, *self.rows[1:], self.errors, self.scale, *joints, *law)
+        return [step.setting(self, "error")]
 
 
 @kernel

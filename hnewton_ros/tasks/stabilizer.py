@@ -104,6 +104,8 @@ class Stabilizer(FeedbackTask):
             assert task.shift is not None
             balance.trunk.shift(task.shift, motion.pose, axes)
         balance.move_legs()
+        for contact, shift in zip(self._contacts, balance.feet.shifts, strict=True):
+            contact.shift = shift
         self.resting = self._own_sensors if balance.stance is Stance.LIFTED else ()
         standing = balance.stance is Stance.STANDING
         self.error = math.hypot(*self._dcm.error.tolist()) if standing else 0.0
@@ -139,7 +141,6 @@ class Stabilizer(FeedbackTask):
         self.context.imposed = balance.leg_motion
         for contact, shift in zip(self._contacts, balance.feet.shifts, strict=True):
             shift[:] = 0.0 if contact.shift is None else contact.shift
-            contact.shift = shift
         for task, _, axes in self._trunk:
             task.shift = np.zeros((3, len(axes)))
 
