@@ -8,6 +8,7 @@ from pathlib import Path
 
 from hnewton_ros.common.shipped import shipped
 from hnewton_ros.control.controller import Controller
+from hnewton_ros.runtime.loop import ControlLoop
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,10 +23,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    """Building a controller compiles all that its file can need."""
+    """Building a controller and its loop compiles all that its file can need."""
     began = time.monotonic()
     for file in args.files or sorted(shipped("config").glob("*.yaml")):
-        Controller.from_yaml(file)
+        ControlLoop(Controller.from_yaml(file), print)
         print(f"{file.name} is ready.", flush=True)
     print(f"Done in {time.monotonic() - began:.0f} s.")
     return 0
