@@ -18,6 +18,7 @@ from hnewton_ros.collision.gauge import Gauge
 from hnewton_ros.collision.narrow_phase import NarrowPhase, ask_nearest
 from hnewton_ros.collision.shapes import Shape
 from hnewton_ros.common.arrays import Array, kernel
+from hnewton_ros.common.program import BoundKernel
 from hnewton_ros.robot.curvature import Curvature
 from hnewton_ros.robot.model import Robot
 from hnewton_ros.robot.motion import chain_of
@@ -50,7 +51,8 @@ class Distances:
         self._coal = NarrowPhase(shapes, len(indices) + 2 * len(self.contacts))
         self._chosen = np.zeros(len(indices), dtype=np.int64)
         self._scene = self.pairs, self.bodies, self.records, self.vertices
-        self._lists = self._coal.queries, self._chosen, self._groups, self.contacts
+        lists = self._coal.queries, self._chosen, self._groups, self.contacts
+        self._write_queries = BoundKernel(_write_queries, *lists, *self._scene)
         self._gauge = Gauge(shapes, self._groups, self.pairs, self._scene[1:])
         self._still = State(robot, robot.configuration())
         self.gaps(robot.configuration(), 0.0)
@@ -75,8 +77,7 @@ class Distances:
             False if there are none, and there were none before.
         """
         self._columns, self._room = state.columns, None
-        motion, bounds = (state.poses, state.motions), (near, ahead)
-        counts = _write_queries(*self._lists, *self._scene, *motion, bounds)
+        counts = self._write_queries(state.poses, state.motions, bounds := (near, ahead))
         before, self._asked = self._asked, counts[1]
         if not (before or self._asked):
             return False

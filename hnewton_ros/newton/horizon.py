@@ -6,8 +6,6 @@ paper's step Δt v⁺.
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from hnewton_ros.common.arrays import Array, kernel
@@ -69,7 +67,7 @@ class HorizonRows(NewtonRows):
     def write(self, state: State) -> None:
         """Write R (a − a*) = 0, where a* gives the step s that is wanted: none, by default."""
         horizon, v, context = self._horizon, state.v, self._context
-        coasting = 2 * horizon * math.sqrt(v.dot(v))
+        coasting = 2 * horizon * state.speed
         # The levels and their two costly steps take turns, so that no tick bears them all.
         turn = context.ticks + self.level
         if self._stale or turn % self._hessian_ticks == 0:

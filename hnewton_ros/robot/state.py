@@ -72,7 +72,8 @@ class State:
         if len(v) != robot.nv or len(q) != robot.nv + robot.floating_base:
             raise ValueError(f"the robot's q has {self.model.nq} entries, and its v {robot.nv}")
         self.q, self.v, self._has_data = q, v, False
-        self._update(q, v)
+        self.speed: float = self._update(q, v)
+        """‖v‖"""
 
     @property
     def data(self) -> Any:
@@ -192,8 +193,11 @@ def _update(
     tree: Array,
     q: Array,
     v: Array,
-) -> None:
+) -> float:
+    squared = 0.0
     for dof in range(len(v)):
         positions[dof], velocities[dof] = q[dof + len(q) - len(v)], v[dof]
+        squared += v[dof] ** 2
     move_bodies(poses, motions, columns, tree, q, v)
     write_centre_of_mass(com, com_jacobian, com_drift, scratch, tree, poses, motions, columns)
+    return np.sqrt(squared)

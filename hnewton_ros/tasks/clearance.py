@@ -59,6 +59,8 @@ class ClearanceTask(KinematicTask):
     unit = "m"
     warnings: Sequence[str] = ()
     """What the task leaves unguarded that its user may not expect."""
+    _is_stale: bool
+    """Whether the rows need writing. With no pair near and no speed capped, they stay free."""
 
     def set_pairs(self, shapes: list[Shape], indices: Array, margins: Array) -> None:
         """Keep each pair of `indices` into `shapes`, of shape (n, 2), its margin apart (m)."""
@@ -76,7 +78,7 @@ class ClearanceTask(KinematicTask):
         count = len(distances.contacts)
         self.labels = [f"contact {row + 1}" for row in range(count)]
         self.labels += [f"speed of {robot.dof_names[dof]}" for dof in dofs]
-        self.curved = bool(count)
+        self.curved, self._has_speed_caps = bool(count), bool(len(dofs))
         self._terms, self._jacobian = (
             np.zeros((4, len(self.labels))),
             np.zeros((len(self.labels), robot.nv)),
@@ -125,8 +127,10 @@ class ClearanceTask(KinematicTask):
             self._measure_contacts(state, stop)
         return self._measurement
 
-    def write(self, state: State) -> None:
-        super().write(state)
+    def _write_rows(self, measurement: Measurement, state: State) -> None:
+        if self._is_stale:
+            super()._write_rows(measurement, state)
+            self._is_stale = self._has_speed_caps
         self.error = self.distances.shortfall
 
     @property
@@ -148,7 +152,7 @@ class ClearanceTask(KinematicTask):
         return f"{self.name} ({' and '.join(self.distances.links(row))})"
 
     def _measure_contacts(self, state: State, stop: float) -> None:
-        distances = self.distances
+        distances, self._is_stale = self.distances, True
         _write_terms(
             *(self._terms, self._jacobian, self.scale, self._pair_scales),
             *(distances.contacts, distances.pairs, distances.bodies, distances.records),

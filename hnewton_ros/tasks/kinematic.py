@@ -117,7 +117,9 @@ class KinematicTask(Task):
     def write(self, state: State) -> None:
         if self.target is not None:
             self.target.advance(state.time)
-        measurement = self.measure(state)
+        self._write_rows(self.measure(state), state)
+
+    def _write_rows(self, measurement: Measurement, state: State) -> None:
         if measurement.drift is None:
             drift = self._estimate_drift(measurement.jacobian, state)
             measurement = measurement._replace(drift=drift)
