@@ -12,7 +12,7 @@ __all__ = ["Config", "ConfigError", "load_config"]
 
 
 def __getattr__(name: str) -> Any:
-    # Late, so that the node can read its file and join the network before Pinocchio loads.
+    # Late, so that the node can refuse a bad parameter file before Pinocchio loads.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.config"), name)

@@ -32,7 +32,7 @@ class Guard:
     def __init__(self, context: Context) -> None:
         self._context, self._limits = context, commanded_limits(context)
         joints = context.robot.q_indices, context.robot.dofs, self._limits
-        self._confine = BoundKernel(_confine, *joints, context.acceleration, context.dt)
+        self._confine = BoundKernel(confine, *joints, context.acceleration, context.dt)
 
     def check(self, state: State, acceleration: Array) -> Array:
         """Return the next velocity v + a Δt, less the solver's rounding.
@@ -70,7 +70,7 @@ class Guard:
 
 
 @kernel
-def _confine(
+def confine(
     q_indices: Array,
     dofs: Array,
     limits: Array,

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hnewton_ros.control.guard import commanded_limits
-from hnewton_ros.robot.braking import highest_acceleration, stop_rate
+from hnewton_ros.common.program import BoundKernel
+from hnewton_ros.control.guard import commanded_limits, confine
+from hnewton_ros.robot.braking import stop_rate
 from hnewton_ros.runtime.last_command import Motion
 
 if TYPE_CHECKING:
@@ -26,15 +27,12 @@ class JointBrakes:
 
     def commands(self, last: Motion) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Yield the positions and velocities of each further period, until all joints rest."""
-        (q, v, a, _), dt = last, self._dt
+        (q, v, a, _), dt, joints = last, self._dt, np.arange(len(last.positions))
+        step = BoundKernel(confine, joints, joints, self._limits, a := a.copy(), dt)
         while True:
-            wanted = -stop_rate(v, self._limits[3], self._limits[4], dt) * v
-            for joint, (lower, upper, *limits) in enumerate(self._limits.T):
-                rates = limits[0], limits[1], limits[2]
-                lowest = -highest_acceleration(q[joint] - lower, -v[joint], -a[joint], rates, dt)
-                highest = highest_acceleration(upper - q[joint], v[joint], a[joint], rates, dt)
-                wanted[joint] = min(max(wanted[joint], lowest), highest)
-            a, v = wanted, v + dt * wanted
+            rate, before, v = stop_rate(v, self._limits[3], self._limits[4], dt), v, v.copy()
+            step(v, -rate * before, q, before, np.inf)
+            a[:] = (v - before) / dt
             v[np.abs(v) < AT_REST] = 0.0
             q = q + dt * v
             yield q, v

@@ -115,7 +115,7 @@ def test_the_core_needs_no_ros_and_compiles_nothing_once_built():
     assert done.stdout.strip() == "compiled late: []", done.stderr
 
 
-def test_the_node_can_join_the_network_before_the_slow_imports():
+def test_the_node_hears_signals_and_reads_its_arguments_before_the_slow_imports():
     script = (
         "import sys, hnewton_ros.ros.node, hnewton_ros.ros.arguments\n"
         "print(sorted({'numba', 'pinocchio', 'scipy'} & set(sys.modules)))"
