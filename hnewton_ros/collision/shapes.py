@@ -5,7 +5,8 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -15,11 +16,17 @@ import pinocchio as pin
 
 from hnewton_ros.collision.splitting import convex_pieces, hull_of
 from hnewton_ros.common.arrays import Array
+from hnewton_ros.common.aside import aside
+from hnewton_ros.robot.meshes import check_mesh, read_mesh
 from hnewton_ros.robot.model import Robot
+from hnewton_ros.robot.shapes import load_geometry
 from hnewton_ros.robot.triangles import triangles_of
+from hnewton_ros.robot.urdf import Description
 
 OBSTACLE = ""
 """The `link` of a shape that is no part of the robot."""
+Piece = Any
+"""A Coal primitive, or the points of a hull: Coal's own hull would be slow to unpickle."""
 _CORNERS = np.array(list(itertools.product([-1.0, 1.0], repeat=3)))
 _shapes_by_link: WeakKeyDictionary[Robot, dict[str, list[Shape]]] = WeakKeyDictionary()
 
@@ -67,35 +74,67 @@ def link_shapes(robot: Robot, links: Iterable[str] | None = None) -> list[Shape]
     wanted = list(dict.fromkeys(robot.frame_names if links is None else links))
     if missing := [link for link in wanted if link not in known]:
         found: dict[str, list[Shape]] = {link: [] for link in missing}
-        for item in robot.geometry("collision", missing).geometryObjects:
-            link = robot.model.frames[item.parentFrame]
-            placement = link.placement.actInv(item.placement).homogeneous
-            found[link.name] += [part.on(link.name, placement) for part in shapes_of(item.geometry)]
+        for link, placement, piece in aside(_read_links, robot.model, robot.description, missing):
+            found[link].append(shape_of(piece).on(link, placement))
         known.update(found)
     return [shape for link in wanted for shape in known[link]]
 
 
-def shapes_of(geometry: Any) -> list[Shape]:
-    """A Coal geometry as convex shapes: a primitive as it is, and a mesh in pieces."""
-    if isinstance(geometry, coal.Sphere):
-        return [Shape(geometry, np.zeros((1, 3)), ball=geometry.radius)]
-    if isinstance(geometry, coal.Box):
-        return [Shape(geometry, _CORNERS * geometry.halfSide)]
-    if isinstance(geometry, coal.Cylinder | coal.Capsule):
-        ends, radius = np.outer([-1, 1], [0, 0, geometry.halfLength]), geometry.radius
-        is_cylinder = isinstance(geometry, coal.Cylinder)
-        return [Shape(geometry, ends, radius * is_cylinder, radius * (not is_cylinder))]
+def mesh_shapes(path: Path, scale: float) -> list[Shape]:
+    """A mesh file's pieces, read again only once it has changed. Raises ValueError."""
+    status = path.stat()
+    return _mesh_shapes(path, scale, (status.st_ctime_ns, status.st_size))
+
+
+@lru_cache(maxsize=64)  # each live edit builds all obstacles again
+def _mesh_shapes(path: Path, scale: float, version: tuple[int, int]) -> list[Shape]:
+    return [shape_of(piece) for piece in aside(_read_mesh, path, scale)]
+
+
+def _read_mesh(path: Path, scale: float) -> list[Piece]:
+    mesh = read_mesh(path, scale)
+    check_mesh(mesh, path, "set mesh_scale: 0.001")
+    return _pieces(mesh)
+
+
+def _read_links(
+    model: Any, description: Description, links: list[str]
+) -> list[tuple[str, Array, Piece]]:
+    found = []
+    for item in load_geometry(model, description, "collision", links).geometryObjects:
+        link = model.frames[item.parentFrame]
+        placement = link.placement.actInv(item.placement).homogeneous
+        found += [(link.name, placement, piece) for piece in _pieces(item.geometry)]
+    return found
+
+
+def _pieces(geometry: Any) -> list[Piece]:
+    if isinstance(geometry, coal.Sphere | coal.Box | coal.Cylinder | coal.Capsule):
+        return [geometry]
     if isinstance(geometry, coal.ConvexBase):
-        return [_hull_shape(np.array(geometry.points()))]
-    return [_hull_shape(points) for points in convex_pieces(triangles_of(geometry))]
+        return [np.array(geometry.points())]
+    return convex_pieces(triangles_of(geometry))
+
+
+def shape_of(piece: Piece) -> Shape:
+    """A piece as a shape at the origin of no link."""
+    if isinstance(piece, coal.Sphere):
+        return Shape(piece, np.zeros((1, 3)), ball=piece.radius)
+    if isinstance(piece, coal.Box):
+        return Shape(piece, _CORNERS * piece.halfSide)
+    if isinstance(piece, coal.Cylinder | coal.Capsule):
+        ends, radius = np.outer([-1, 1], [0, 0, piece.halfLength]), piece.radius
+        is_cylinder = isinstance(piece, coal.Cylinder)
+        return Shape(piece, ends, radius * is_cylinder, radius * (not is_cylinder))
+    return _hull_shape(piece)
 
 
 def swept_sphere(radius: float, extent: Array) -> Shape:
     """All points within `radius` of the segment from the origin to `extent` (m)."""
     if not extent.any():
-        return shapes_of(coal.Sphere(radius))[0]
+        return shape_of(coal.Sphere(radius))
     turn = pin.Quaternion.FromTwoVectors(np.array([0.0, 0.0, 1.0]), extent).matrix()
-    capsule = shapes_of(coal.Capsule(radius, float(np.linalg.norm(extent))))[0]
+    capsule = shape_of(coal.Capsule(radius, float(np.linalg.norm(extent))))
     return capsule.on(OBSTACLE, pin.SE3(turn, extent / 2).homogeneous)
 
 

@@ -37,7 +37,7 @@ def convex_pieces(triangles: Array) -> list[Array]:
     return _convex_pieces(np.ascontiguousarray(triangles, dtype=float).tobytes())
 
 
-@lru_cache(maxsize=64)  # a live edit builds its obstacles again, and two arms share their meshes
+@lru_cache(maxsize=64)  # two arms share their meshes, and a measured locked joint makes a new model
 def _convex_pieces(content: bytes) -> list[Array]:
     triangles = np.frombuffer(content).reshape(-1, 3, 3)
     surface = _Surface(triangles)

@@ -17,6 +17,9 @@ class SettingError(ValueError):
         self.key = key
         self.cause = cause
 
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return type(self), (self.key, self.cause)
+
 
 def unknown(kind: str, name: str, valid: Iterable[str]) -> str:
     """Say that `name` is no `kind`, and offer the nearest valid one or else the choice."""

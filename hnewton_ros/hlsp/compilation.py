@@ -11,6 +11,7 @@ from typing import Any
 
 from numba import types
 
+from hnewton_ros.common.aside import with_our_modules
 from hnewton_ros.common.kernel_cache import KernelCache
 
 from . import cascade
@@ -44,7 +45,7 @@ def _start(module: str) -> subprocess.Popen[bytes] | None:
     try:
         process = subprocess.Popen(
             [sys.executable, "-m", module],
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            env=with_our_modules(),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

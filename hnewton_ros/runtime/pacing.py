@@ -9,12 +9,15 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Sequence
-from contextlib import suppress
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 # How long another Python thread may keep the control thread waiting. The default is a whole period.
+# At 1e-5 a real-time thread that waits for the GIL takes half the CPU from the one that holds it.
 SWITCH_INTERVAL = 1e-4
+STRETCH, PAUSE = 5e-4, 1e-4  # seconds of long work on the main thread, and of rest after each
 COLLECTION_PERIOD = 0.05
 FULL_EVERY = 100  # passes of the collector
 
@@ -60,7 +63,9 @@ class RightOfWay:
     def __init__(self, longest_wait: float) -> None:
         self._longest_wait = longest_wait
         self._turn: threading.Lock | None = None
+        self._is_working = False
         signal.signal(signal.SIGUSR1, self._stand_still)
+        signal.signal(signal.SIGALRM, self._pause)
 
     def __enter__(self) -> None:
         # A new lock each time, so that the control thread can never have to wait for it.
@@ -72,6 +77,25 @@ class RightOfWay:
         turn, self._turn = self._turn, None
         if turn is not None:
             turn.release()
+
+    @contextmanager
+    def with_pauses(self) -> Iterator[None]:
+        """For long work on the main thread, which then rests often enough to let a tick begin.
+
+        A thread demands the GIL after SWITCH_INTERVAL, but that wait starts again whenever NumPy
+        lets go and takes it straight back. A rebuild kept the control thread out for 30 ms so.
+        """
+        self._is_working = True
+        signal.setitimer(signal.ITIMER_REAL, STRETCH)
+        try:
+            yield
+        finally:
+            self._is_working = False
+
+    def _pause(self, *_: object) -> None:
+        if self._is_working:
+            time.sleep(PAUSE)
+            signal.setitimer(signal.ITIMER_REAL, STRETCH)
 
     def _stand_still(self, *_: object) -> None:
         if (turn := self._turn) is not None:

@@ -9,10 +9,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from hnewton_ros.collision.bodies import body_of, move_obstacle
-from hnewton_ros.collision.shapes import Shape, shapes_of, swept_sphere
+from hnewton_ros.collision.shapes import Shape, mesh_shapes, shape_of, swept_sphere
 from hnewton_ros.common.errors import SettingError
 from hnewton_ros.common.schema import Names, NonNegative, Positive, Vector3
-from hnewton_ros.robot.meshes import check_mesh, find_mesh, read_mesh
+from hnewton_ros.robot.meshes import find_mesh
 from hnewton_ros.robot.state import State
 from hnewton_ros.targets.target import Target, Values
 from hnewton_ros.tasks.base import Context
@@ -97,11 +97,9 @@ class Obstacle(ClearanceTask):
         if settings.radius is not None:
             return [swept_sphere(settings.radius, np.array(settings.extent))]
         if settings.size is not None:
-            return shapes_of(coal.Box(*settings.size))
+            return [shape_of(coal.Box(*settings.size))]
         try:
             path = find_mesh(settings.mesh, self.context.robot.folder)
-            mesh = read_mesh(path, settings.mesh_scale)
-            check_mesh(mesh, path, "set mesh_scale: 0.001")
+            return mesh_shapes(path, settings.mesh_scale)
         except ValueError as error:
             raise SettingError("mesh", str(error)) from None
-        return shapes_of(mesh)

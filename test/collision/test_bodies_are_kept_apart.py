@@ -3,7 +3,7 @@
 import coal
 import numpy as np
 import pytest
-from support.meshes import MeshJudge
+from support.meshes import MeshJudge, save_stl
 from support.robots import (
     LIMITS,
     PANDA,
@@ -168,13 +168,6 @@ def test_the_robot_gives_way_to_an_obstacle_that_moves(how):
 
     assert 0.005 < run(controller, 2.5, gap).min() < 0.012
     assert np.linalg.norm(joint_positions(controller)[:3]) > 0.4
-
-
-def save_stl(path, triangles):
-    corners = "outer loop\n" + "vertex {} {} {}\n" * 3 + "endloop"
-    facets = [f"facet normal 0 0 0\n{corners.format(*t.ravel())}\nendfacet" for t in triangles]
-    path.write_text("\n".join(["solid s", *facets, "endsolid s\n"]))
-    return str(path)
 
 
 def test_a_ball_goes_down_into_a_mesh_shaped_like_a_u(tmp_path):

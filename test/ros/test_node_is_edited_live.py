@@ -1,5 +1,6 @@
 """Parameters, reloading, kinds of target and the trajectory topic, on a running node."""
 
+import coal
 import numpy as np
 import pytest
 
@@ -9,7 +10,10 @@ from geometry_msgs.msg import PointStamped, Pose, PoseArray, TransformStamped
 from rcl_interfaces.srv import DescribeParameters, GetParameters
 from rclpy.parameter import parameter_value_to_python
 from support import arm
+from support.meshes import save_stl
 from support.ros import assert_safe, pose, trajectory
+
+from hnewton_ros.robot.triangles import triangles_of
 
 pytestmark = pytest.mark.dds
 GOAL = [0.5, 0.4, 0.5]
@@ -62,6 +66,24 @@ def test_changes_are_checked_then_applied_without_a_jump(bench):
     assert bench.trigger("reload").success
     bench.until(lambda: robot.is_at([0.5, 0.4, 0.47]))
     assert value(bench, "hierarchy") == ["limits", "trust_region", "hand", "rest"]
+    assert_safe(robot.commands)
+
+
+def test_a_mesh_is_added_while_commands_go_on(bench, monkeypatch):
+    ball = '<collision><geometry><sphere radius="0.05"/></geometry></collision>'
+    monkeypatch.setattr(arm, "URDF", arm.URDF.replace('name="tip"/>', f'name="tip">{ball}</link>'))
+    _, robot = bench.start_arm()
+    mesh = save_stl(bench.folder / "lid.stl", triangles_of(coal.Box(3000.0, 3000.0, 100.0)))
+    lid = {"type": "obstacle", "mesh": mesh, "target.position": [0.0, 0.0, 2.0]}
+    changes = {f"tasks.lid.{key}": item for key, item in lid.items()}
+    changes["hierarchy"] = ["limits", "lid", "trust_region", "hand", "rest"]
+    before = len(robot.commands)
+    assert "tasks.lid.mesh: " in (reason := bench.set(changes).reason)
+    assert "set mesh_scale: 0.001" in reason
+    assert len(robot.commands) > before
+    assert bench.set(changes | {"tasks.lid.mesh_scale": 0.001}).successful
+    assert bench.set({"tasks.hand.target.position": GOAL}).successful
+    bench.until(lambda: robot.is_at(GOAL))
     assert_safe(robot.commands)
 
 

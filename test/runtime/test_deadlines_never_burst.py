@@ -4,10 +4,12 @@ import os
 import threading
 import time
 import weakref
+from types import SimpleNamespace
 
 import pytest
 
 from hnewton_ros.config.node import WatchdogSettings
+from hnewton_ros.runtime import pacing
 from hnewton_ros.runtime.pacing import (
     FULL_EVERY,
     Collector,
@@ -70,6 +72,17 @@ def test_the_main_thread_stands_still_during_a_tick():
     while thread.is_alive():
         steps += 1
     assert 0 < seen[0] == seen[1] < steps
+
+
+def test_the_main_thread_pauses_in_long_work_and_only_then(monkeypatch):
+    right_of_way, pauses, give_up = RightOfWay(longest_wait=60.0), [], time.monotonic() + 30
+    monkeypatch.setattr(pacing, "time", SimpleNamespace(sleep=pauses.append))
+    with right_of_way.with_pauses():
+        while len(pauses) < 20:
+            assert time.monotonic() < give_up
+    count = len(pauses)
+    time.sleep(0.05)
+    assert len(pauses) == count
 
 
 def test_a_cpu_that_does_not_exist_is_a_warning():

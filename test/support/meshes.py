@@ -1,8 +1,15 @@
-"""A judge of collisions that uses only Pinocchio and Coal, on the URDF's own triangle meshes."""
+"""Mesh files, and a judge of collisions that uses only Pinocchio and Coal on the URDF's meshes."""
 
 import itertools
 
 import pinocchio as pin
+
+
+def save_stl(path, triangles):
+    corners = "outer loop\n" + "vertex {} {} {}\n" * 3 + "endloop"
+    facets = [f"facet normal 0 0 0\n{corners.format(*t.ravel())}\nendfacet" for t in triangles]
+    path.write_text("\n".join(["solid s", *facets, "endsolid s\n"]))
+    return str(path)
 
 
 class MeshJudge:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 from rclpy.node import Node
 
 from hnewton_ros.bags.recording import RecordedTick, TickJournal
+from hnewton_ros.common.aside import sparing_the_gil
 from hnewton_ros.ros.loop.channel import LoopEnd, Request
 from hnewton_ros.ros.loop.inputs import Inputs
 from hnewton_ros.ros.loop.link import open_link
@@ -77,7 +78,8 @@ class ConfiguredLoop:
             return fits
 
         while True:
-            plan = controller.prepare(config)
+            with sparing_the_gil(), self._ticker.right_of_way.with_pauses():
+                plan = controller.prepare(config)
             if self._ticker.call(lambda: swap(plan)):  # noqa: B023 (it is called at once)
                 break
         self._inputs.refresh()

@@ -53,7 +53,7 @@ class Ticker:
         self.last_tick = self.last_heard = time.monotonic()
         """`last_heard` is when the main process last showed that it would pass a stop on."""
         self.is_orphaned = False
-        self._right_of_way = RightOfWay(period)
+        self.right_of_way = RightOfWay(period)
         self._calls: deque[Callable[[], None]] = deque()
         self._ending = False
         self._thread = threading.Thread(target=self._run, name="hnewton-control", daemon=True)
@@ -91,7 +91,7 @@ class Ticker:
         stops, deadlines = self._channel.stops, self.deadlines
         while not self._ending:
             self._wait()
-            with self._right_of_way:
+            with self.right_of_way:
                 while stops.has_message:
                     self.last_heard = time.monotonic()
                     self._serve(stops.receive())
