@@ -41,7 +41,7 @@ class Distances:
 
     def __init__(self, robot: Robot, shapes: list[Shape], indices: Array, margins: Array) -> None:
         """`indices` into `shapes` has shape (n, 2), and `margins` shape (n,), in metres."""
-        self.shapes = shapes
+        self.shapes, self._checked = shapes, [shapes[index] for index in np.unique(indices)]
         self.bodies, self.records, self.vertices = pack(robot, shapes)
         self.pairs, self._groups, self.order = group_pairs(
             self.bodies, self.records, indices, margins
@@ -103,7 +103,7 @@ class Distances:
 
     def checked_shapes(self) -> list[Shape]:
         """The shapes that are in any pair."""
-        return [self.shapes[index] for index in np.union1d(self.pairs["a"], self.pairs["b"])]
+        return self._checked
 
     def moving_dofs(self) -> Array:
         """For each degree of freedom, whether it changes the distance of any pair."""
@@ -121,8 +121,8 @@ class Distances:
 
         Each is a distance, and the nearest points in the world, of shape (2, 3).
         """
-        found = []
-        for query in self._gauge.measure(min(max(self.room, 0.0) + _RUNNERS_UP, within))[0]:
+        found, room = [], self._gauge.least_room(within) if self._room is None else self._room
+        for query in self._gauge.measure(min(max(room, 0.0) + _RUNNERS_UP, within))[0]:
             (distance,), normal, point = np.split(query["answer"], [1, 4])
             if abs(distance) < within and np.isfinite(query["answer"]).all():
                 pose = self.records["pose"][query["shapes"][1]]

@@ -33,11 +33,11 @@ class Gauge:
         self._coal.run(count)
         return queries[:count], _take_answers(queries, count, self.pairs, shapes, vertices)
 
-    def least_room(self) -> float:
-        """The least distance of any pair less its margin (m)."""
-        reach, before = self._reach, self._room
-        while (room := self.measure(reach)[1]) > reach and reach < 1e9 and len(self.pairs):
-            reach = min(room, 2 * reach + 0.01) + _SLACK
+    def least_room(self, within: float = 1e9) -> float:
+        """The least distance of any pair less its margin (m), or some number above `within`."""
+        reach, before = min(self._reach, within), self._room
+        while (room := self.measure(reach)[1]) > reach and reach < within and len(self.pairs):
+            reach = min(room, 2 * reach + 0.01, within) + _SLACK
         self._room, self._reach = room, max(room, 0.0) + 2 * max(0.0, room - before) + _SLACK
         return room
 

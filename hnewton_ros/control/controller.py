@@ -303,9 +303,12 @@ class Controller:
         """For each task that the last tick could not meet, a sentence that says why."""
         return explain(self._phases.stack, self.state.v)
 
-    def snapshot(self) -> Snapshot:
-        """All about the last tick, for traces and displays."""
-        return take_snapshot(self._phases.stack, self.state, self.time, self.stop_reason)
+    def snapshot(self, margins: bool = True) -> Snapshot:
+        """All about the last tick, for traces and displays.
+
+        Without `margins` those are left empty: that of a far mesh can take many ticks to measure.
+        """
+        return take_snapshot(self._phases.stack, self.state, self.time, self.stop_reason, margins)
 
     def _prepared(self, config: Config) -> PreparedHierarchy:
         plan = PreparedHierarchy(config, self.robot)

@@ -81,7 +81,9 @@ class Snapshot:
     contacts: dict[str, ContactState]
 
 
-def take_snapshot(stack: Stack, state: State, time: float, stop_reason: str | None) -> Snapshot:
+def take_snapshot(
+    stack: Stack, state: State, time: float, stop_reason: str | None, margins: bool = True
+) -> Snapshot:
     """Gather the last tick of `stack`, which led to `state` at `time` seconds since the reset."""
     solver, tasks, context = stack.solver, stack.tasks, stack.context
     active = np.cumsum(np.append(0, solver.active != 0)).tolist()
@@ -96,7 +98,7 @@ def take_snapshot(stack: Stack, state: State, time: float, stop_reason: str | No
         torques=context.dynamics.torques(solver.x) if context.uses_dynamics else None,
         iterations=stack.iterations,
         errors={name: task.error for name, task in tasks.items()},
-        margins={name: task.margin for name, task in tasks.items() if task.margin is not None},
+        margins={name: t.margin for name, t in tasks.items() if margins and t.margin is not None},
         targets={
             name: position
             for name, task in tasks.items()

@@ -27,7 +27,7 @@ class Scene(NamedTuple):
 
 def capture(controller: Controller) -> Scene:
     """The last tick's targets, errors, regions, forces and nearest pairs."""
-    snapshot, weight = controller.snapshot(), 9.81 * controller.robot.mass
+    snapshot, weight = controller.snapshot(margins=False), 9.81 * controller.robot.mass
     errors, boxes, gaps = [], box_edges(controller), nearest_points(controller)
     for name, task in controller.tasks.items():
         if isinstance(task, PartsTask) and name in snapshot.targets:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import cycle, islice
 from typing import TYPE_CHECKING, NamedTuple
 
 import coal
@@ -21,7 +23,7 @@ from hnewton_ros.tasks.obstacle import Obstacle
 if TYPE_CHECKING:
     from hnewton_ros import Controller
 
-# Building and sending a humanoid's hulls at once would hold up a request to stop. So each
+# Building and sending a humanoid's hulls at once would hold up a tick and a stop. So each
 # message has a few of the links' shapes, in turn, and each hull only its outermost corners.
 _SHAPES_PER_MESSAGE = 4
 _DIRECTIONS = np.random.default_rng(0).normal(size=(3, 60))
@@ -29,14 +31,15 @@ _LINK_COLOUR, _OBSTACLE_COLOUR = (0.25, 0.7, 0.45, 0.5), (0.9, 0.7, 0.3, 0.8)
 
 
 class Checked(NamedTuple):
-    """The 4 × 4 pose of each obstacle and, only when the tasks have changed, the shapes.
+    """The 4 × 4 pose of each obstacle, and the next few of the links' shapes by their number.
 
-    A shape's `geometry` is just the class of Coal's.
+    `obstacles` has their shapes, only when the tasks have changed. A shape's `geometry` is just the
+    class of Coal's.
     """
 
     poses: list[Array]
-    links: list[Shape] | None = None
-    obstacles: list[list[Shape]] | None = None
+    links: dict[int, Shape]
+    obstacles: list[list[Shape]] | None
 
 
 class ShapeCapture:
@@ -44,39 +47,37 @@ class ShapeCapture:
 
     def __init__(self) -> None:
         self._tasks: list[ClearanceTask] = []
+        self._turns: Iterator[tuple[int, Shape]] = iter(())
 
     def take(self, controller: Controller) -> Checked:
         tasks = [task for task in controller.tasks.values() if isinstance(task, ClearanceTask)]
         obstacles = [task for task in tasks if isinstance(task, Obstacle)]
-        poses = [task.distances.bodies["pose"][-1] for task in obstacles]
-        if tasks == self._tasks:
-            return Checked(poses)
-        self._tasks = tasks
-        shapes = (shape for task in tasks for shape in task.distances.checked_shapes())
-        links = [_plain(shape) for shape in dict.fromkeys(shapes) if shape.link != OBSTACLE]
-        return Checked(poses, links, [list(map(_plain, task.shapes)) for task in obstacles])
+        poses, own = [task.distances.bodies["pose"][-1] for task in obstacles], None
+        if tasks != self._tasks:
+            shapes = dict.fromkeys(s for task in tasks for s in task.distances.checked_shapes())
+            self._turns = cycle(enumerate(shape for shape in shapes if shape.link != OBSTACLE))
+            self._tasks, own = tasks, [list(map(_plain, task.shapes)) for task in obstacles]
+        links = islice(self._turns, _SHAPES_PER_MESSAGE)
+        return Checked(poses, {number: _plain(shape) for number, shape in links}, own)
 
 
 class ShapeMarkers:
     """A link's shapes are locked to its TF frame, so RViz moves them between messages."""
 
     def __init__(self) -> None:
-        self._links: list[Shape] = []
+        self._links: dict[int, Shape] = {}
         self._obstacles: list[list[Shape]] = []
         self._built: dict[Shape, list[Marker]] = {}
-        self._turn = 0
 
     def next(self, checked: Checked, header: Header) -> list[Marker]:
         """Every obstacle, in the frame of `header`, and the next few of the links' shapes."""
         markers = []
-        if checked.links is not None and checked.obstacles is not None:
-            self._links, self._obstacles = checked.links, checked.obstacles
-            self._built, self._turn = {}, 0
+        if checked.obstacles is not None:
+            self._links, self._obstacles, self._built = {}, checked.obstacles, {}
             markers.append(Marker(header=header, action=Marker.DELETEALL))
-        for _ in self._links[:_SHAPES_PER_MESSAGE]:
-            shape = self._links[self._turn % len(self._links)]
+        for number, sent in checked.links.items():
+            shape = self._links.setdefault(number, sent)
             markers += self._placed(shape, np.eye(4), Header(frame_id=shape.link))
-            self._turn += 1
         for shapes, pose in zip(self._obstacles, checked.poses, strict=True):
             markers += [marker for shape in shapes for marker in self._placed(shape, pose, header)]
         return markers

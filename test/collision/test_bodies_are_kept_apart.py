@@ -252,6 +252,21 @@ def test_asking_for_the_margin_gives_the_true_one_and_changes_no_motion():
     assert min(rooms) < 0.005 < 0.1 < max(rooms)
 
 
+def test_drawing_finds_the_near_pairs_without_measuring_a_far_margin():
+    def above_the_table(height):
+        controller = pressed('sphere radius="0.1"', TABLE, {"z": height}, {"z": height})
+        controller.step()
+        assert controller.snapshot(margins=False).margins == {}
+        return controller, controller.tasks["obstacle"].distances.nearest_pairs(0.2)
+
+    ((distance, ends),) = above_the_table(0.25)[1]
+    assert distance == pytest.approx(0.15)
+    assert sorted(ends[:, 2]) == pytest.approx([0.0, 0.15], abs=1e-6)
+    controller, pairs = above_the_table(2.0)
+    assert pairs == []
+    assert controller.snapshot().margins["obstacle"] == pytest.approx(1.89)
+
+
 def guarded(controller):
     distances = controller.tasks["apart"].distances
     ends = zip(distances.pairs["a"], distances.pairs["b"], strict=True)
