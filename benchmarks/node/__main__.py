@@ -7,7 +7,7 @@ import argparse
 
 from benchmarks.node import busy, cost, latency, rates, start
 
-PARTS = ("cost", "busy", "latency", "rates", "start")
+PARTS = ("cost", "busy", "meshes", "latency", "rates", "start")
 
 
 def main() -> None:
@@ -26,7 +26,8 @@ def main() -> None:
     joins = round(20 * args.minutes) if args.joins is None else args.joins
     runs = {
         "cost": lambda: cost.main(seconds, args.priority),
-        "busy": lambda: busy.main(seconds, args.priority, joins),
+        "busy": lambda: busy.stand_in(seconds, args.priority, joins),
+        "meshes": lambda: busy.with_meshes(seconds, args.priority),
         "latency": lambda: latency.main(seconds, args.priority),
         "rates": lambda: rates.main(seconds, args.priority),
         "start": lambda: start.main(args.cold),

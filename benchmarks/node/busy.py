@@ -1,4 +1,4 @@
-"""Deadlines and memory while the humanoid follows a stream, with all else going on."""
+"""Deadlines and memory while a humanoid follows a stream, with all else going on."""
 
 import multiprocessing
 import os
@@ -9,16 +9,39 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.node import bystanders
+from benchmarks.node.bystanders import Edit
 from benchmarks.node.rig import humanoid, running, scratch
+from benchmarks.survey.cases import DATA
+from benchmarks.survey.starters import TUNING, starter_file
 from hnewton_ros.bags.reader import Bag
 from hnewton_ros.bags.recording import COMMAND_TOPIC
+from hnewton_ros.config import Config
 
 JOINERS = 3  # that may be in the domain at once
+LARGE_MESH = f"{DATA}/anymal_b_simple_description/meshes/base/anymal_base.dae"  # 9 MB
 
 
-def main(seconds: float, priority: int, joins: int) -> None:
-    config, spawn = humanoid("hrp2kai_follow.yaml"), multiprocessing.get_context("spawn")
-    period = 1 / config.settings.control.rate
+def stand_in(seconds: float, priority: int, joins: int) -> None:
+    edits = [{"tasks.chest.kp": kp} for kp in (4.1, 4.0)]
+    pestered("Busy", humanoid("hrp2kai_follow.yaml"), edits, seconds, priority, joins)
+
+
+def with_meshes(seconds: float, priority: int) -> None:
+    """TALOS, with all its pairs of meshes. The first edit adds an obstacle from a large file."""
+    config = starter_file(TUNING["talos"])
+    obstacle = {"type": "obstacle", "mesh": LARGE_MESH, "target.position": [3.0, 0.0, 1.0]}
+    added = {f"tasks.thing.{key}": value for key, value in obstacle.items()}
+    added["hierarchy"] = [
+        level.replace("collisions", "collisions + thing") for level in config.data["hierarchy"]
+    ]
+    edits = [added | {"tasks.posture.kp": kp} for kp in (4.1, 4.0)]
+    pestered("Meshes", config, edits, seconds, priority, joins=0)
+
+
+def pestered(
+    title: str, config: Config, edits: list[Edit], seconds: float, priority: int, joins: int
+) -> None:
+    period, spawn = 1 / config.settings.control.rate, multiprocessing.get_context("spawn")
     with scratch() as folder:
         # The pool comes second, so that it inherits the simulation's domain.
         with (
@@ -29,7 +52,7 @@ def main(seconds: float, priority: int, joins: int) -> None:
             run.count_from_now()
             name, began = run.simulation.controller_name, time.time()
             bare = pool.submit(bystanders.bare_loop, period, seconds, priority)
-            edits = pool.submit(bystanders.pester, name, seconds)
+            edited = pool.submit(bystanders.pester, name, seconds, edits)
             joined = [
                 pool.submit(bystanders.join, name, len(range(seed, joins, JOINERS)), seconds, seed)
                 for seed in range(JOINERS)
@@ -41,7 +64,7 @@ def main(seconds: float, priority: int, joins: int) -> None:
     gap = np.diff(stamps[(stamps > began) & (stamps < began + seconds)]).max()
     (bare_missed, bare_gap), quarter = bare.result(), max(1, len(memory) // 4)
     count = sum(each.result() for each in joined)
-    print(f"Busy: {seconds:.0f} s of recording; {count} processes joined, {edits.result()}")
+    print(f"{title}: {seconds:.0f} s of recording; {count} processes joined, {edited.result()}")
     print(
         f"  Missed deadlines: {run.missed_share:.3%}; a bare loop beside it: {bare_missed:.3%} "
         f"(required: at most 0.1 % more){run.caveat}"

@@ -5,7 +5,7 @@ import multiprocessing
 import os
 import random
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
@@ -18,8 +18,7 @@ from hnewton_ros.ros.inbox import Inbox
 from hnewton_ros.ros.process import ros_context
 from hnewton_ros.runtime.pacing import Deadlines, request_real_time
 
-EDITED = "tasks.chest.kp"
-VALUES = (4.1, 4.0)
+Edit = dict[str, Any]
 
 
 def hold(seconds: float) -> None:
@@ -27,9 +26,9 @@ def hold(seconds: float) -> None:
     time.sleep(seconds)
 
 
-def pester(name: str, seconds: float) -> str:
-    """Once a second, read all parameters of the node `name` and edit one. Say how it went."""
-    edits = markers = 0
+def pester(name: str, seconds: float, edits: list[Edit]) -> str:
+    """Once a second, read all parameters of the node `name` and make an edit. Say how it went."""
+    accepted = markers = 0
     with ros_context([]):
         node, end = rclpy.create_node("bystander"), time.monotonic() + seconds
         inbox = Inbox(node, MarkerArray, f"{name}/markers", raw=True)
@@ -41,15 +40,15 @@ def pester(name: str, seconds: float) -> str:
             rclpy.spin_until_future_complete(node, future, timeout_sec=10)
             return future.result()
 
-        values = itertools.cycle(VALUES)
+        turns = itertools.cycle(edits)
         while (began := time.monotonic()) < end:
             answer(client.get_parameters(answer(client.list_parameters()).result.names))
-            edit = Parameter(EDITED, value=next(values))
-            edits += answer(client.set_parameters_atomically([edit])).result.successful
+            edit = [Parameter(key, value=value) for key, value in next(turns).items()]
+            accepted += answer(client.set_parameters_atomically(edit)).result.successful
             markers += len(inbox.take())
             time.sleep(max(0.0, began + 1 - time.monotonic()))
         node.destroy_node()
-    return f"{edits} edits were accepted, and markers came in {markers} of the seconds"
+    return f"{accepted} edits were accepted, and markers came in {markers} of the seconds"
 
 
 def join(name: str, joins: int, seconds: float, seed: int) -> int:
