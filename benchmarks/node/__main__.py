@@ -7,7 +7,7 @@ import argparse
 
 from benchmarks.node import busy, cost, latency, rates, start
 
-PARTS = ("cost", "busy", "meshes", "latency", "rates", "start")
+PARTS = ("cost", "busy", "latency", "rates", "start", "meshes")
 
 
 def main() -> None:

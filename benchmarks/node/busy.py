@@ -27,7 +27,10 @@ def stand_in(seconds: float, priority: int, joins: int) -> None:
 
 
 def with_meshes(seconds: float, priority: int) -> None:
-    """TALOS, with all its pairs of meshes. The first edit adds an obstacle from a large file."""
+    """TALOS, with all its pairs of meshes. The first edit adds an obstacle from a large file.
+
+    Both come from example-robot-data, which the `bench` extra installs.
+    """
     config = starter_file(TUNING["talos"])
     obstacle = {"type": "obstacle", "mesh": LARGE_MESH, "target.position": [3.0, 0.0, 1.0]}
     added = {f"tasks.thing.{key}": value for key, value in obstacle.items()}
