@@ -37,7 +37,7 @@ def pester(name: str, seconds: float, edits: list[Edit]) -> str:
         client.wait_for_services(10)
 
         def answer(future: rclpy.Future) -> object:
-            rclpy.spin_until_future_complete(node, future, timeout_sec=10)
+            rclpy.spin_until_future_complete(node, future, timeout_sec=60)
             return future.result()
 
         turns = itertools.cycle(edits)

@@ -10,7 +10,9 @@ import hashlib
 import os
 import pickle
 import sys
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,21 @@ from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
 from .fingerprint import fingerprint
+
+_filler: ContextVar[Callable[[], object] | None] = ContextVar("filler", default=None)
+
+
+@contextmanager
+def cache_filled_by(filler: Callable[[], object]) -> Iterator[None]:
+    """Inside this, on this thread, the first kernel that is not on disk waits for `filler`.
+
+    Whatever that leaves out is compiled here as ever.
+    """
+    before = _filler.set(filler)
+    try:
+        yield
+    finally:
+        _filler.reset(before)
 
 
 class KernelCache(FunctionCache):
@@ -45,6 +62,9 @@ class KernelCache(FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """The compiled code for the argument types `sig`, or None if it must be compiled."""
         target_context.refresh()
+        if (filler := _filler.get()) and not self.holds(sig):
+            _filler.set(None)
+            filler()
         try:
             with self._path(sig, target_context.codegen()).open("rb") as file:
                 if pickle.load(file) != self._stamp():

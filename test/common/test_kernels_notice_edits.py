@@ -7,6 +7,8 @@ import sys
 
 import pytest
 
+from hnewton_ros.common.kernel_cache import cache_filled_by
+
 INNER = '''
 from collections import namedtuple
 from hnewton_ros.common.arrays import kernel
@@ -74,6 +76,22 @@ def test_a_damaged_cache_file_is_replaced(run, tmp_path):
     for file in files:
         file.write_bytes(file.read_bytes()[:300])
     assert [run(INNER), run(INNER)] == [(21.0, False), (21.0, True)]
+
+
+def test_a_missing_kernel_can_be_left_to_another_process(run):
+    calls = []
+
+    def fill():
+        script = "import outer_kernels; outer_kernels.outer(1.0)"
+        paths = os.pathsep.join(sys.path)
+        command = [sys.executable, "-B", "-c", script]
+        calls.append(subprocess.check_call(command, env=os.environ | {"PYTHONPATH": paths}))
+
+    with cache_filled_by(fill):
+        assert (run(INNER), calls) == ((21.0, True), [])
+        assert run(INNER.replace("2.0", "3.0")) == (31.0, True)
+        assert run(INNER.replace("2.0", "4.0")) == (41.0, False)
+    assert calls == [0]
 
 
 def test_every_kernel_has_the_same_fingerprint_in_every_process():

@@ -11,9 +11,14 @@ from rcl_interfaces.srv import DescribeParameters, GetParameters
 from rclpy.parameter import parameter_value_to_python
 from support import arm
 from support.meshes import save_stl
+from support.robots import ROOT
 from support.ros import assert_safe, pose, trajectory
 
+from hnewton_ros.common.aside import aside, sparing_the_gil
+from hnewton_ros.config import load_config
 from hnewton_ros.robot.triangles import triangles_of
+from hnewton_ros.ros.configured import _plain
+from hnewton_ros.ros.loop.builder import _compile
 
 pytestmark = pytest.mark.dds
 GOAL = [0.5, 0.4, 0.5]
@@ -108,3 +113,10 @@ def test_each_kind_of_message_moves_the_robot(bench):
     bench.publisher(type(message), "/hnewton/joints/joint_trajectory").publish(message)
     bench.until(lambda: np.abs(robot.positions[[2, 0]] - [0.9, 0.5]).max() < 1e-3)
     assert_safe(robot.commands)
+
+
+def test_an_edited_file_reaches_the_process_that_compiles_for_it():
+    """The node hides a failure of that process, and would compile beside its control thread."""
+    data, source, path = _plain(load_config(ROOT / "config" / "hrp2kai_reach.yaml"))
+    with sparing_the_gil():
+        assert aside(_compile, (data, source, path), None) is None

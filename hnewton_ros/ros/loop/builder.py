@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +13,8 @@ from rclpy.parameter import Parameter
 from rclpy.validate_topic_name import validate_topic_name
 
 from hnewton_ros import Controller
+from hnewton_ros.common.aside import aside
+from hnewton_ros.common.kernel_cache import cache_filled_by
 from hnewton_ros.config import Config
 from hnewton_ros.config.origin import FileOrigin
 from hnewton_ros.ros.diagnostics import Diagnostics
@@ -88,7 +90,7 @@ class Builder:
                     node = LoopNode(main, self._resolve)
             stack.callback(node.destroy_node)
             diagnostics = Diagnostics(node, main.name)
-            controller = Controller(Config(*config), urdf)
+            controller, self._urdf = Controller(Config(*config), urdf), urdf
             self._loop = ConfiguredLoop(node, controller, self._channel)
             stack.callback(self._loop.close)
             self._opened, self._diagnostics = stack.pop_all(), diagnostics
@@ -98,7 +100,12 @@ class Builder:
         return self._loop.start()
 
     def edit(self, config: PlainConfig) -> Summary:
-        self._loop.edit(Config(*config))
+        def compile_aside() -> None:
+            with suppress(ValueError):  # the build here then names the cause
+                aside(_compile, config, self._urdf)
+
+        with cache_filled_by(compile_aside):  # compiling keeps the GIL for 15 ms at a time
+            self._loop.edit(Config(*config))
         return self._loop.summary()
 
     def close(self) -> None:
@@ -108,6 +115,11 @@ class Builder:
     def _resolve(self, name: str, is_service: bool) -> str:
         self._channel.built.send(Request(1, _resolved, (name, is_service)))
         return self._channel.builds.receive().result()
+
+
+def _compile(config: PlainConfig, urdf: str | None) -> None:
+    with suppress(ValueError):
+        Controller(Config(*config), urdf)
 
 
 def _resolved(main: Node, name: str, is_service: bool) -> str:
