@@ -16,13 +16,18 @@ class Health(NamedTuple):
     values: dict[str, str]
 
 
+def status_name(namespace: str, name: str) -> str:
+    """The name of the DiagnosticStatus of the controller node `name`."""
+    return f"{namespace}/{name}: controller".lstrip("/")
+
+
 class Diagnostics:
     """Publishes a Health, and logs it when its message changes."""
 
     def __init__(self, node: Node, name: str) -> None:
         """It speaks for the node `name`, in the namespace of `node`."""
         self._node, self._name = node, name
-        self._title = f"{node.get_namespace()}/{name}: controller".lstrip("/")
+        self._title = status_name(node.get_namespace(), name)
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._said = ""
 

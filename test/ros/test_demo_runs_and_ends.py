@@ -7,8 +7,12 @@ import sys
 from pathlib import Path
 
 import pytest
+from ruamel.yaml import YAML
 from support.arm import write_arm
+from support.robots import HRP2KAI
 
+from hnewton_ros.config import load_config
+from hnewton_ros.mc_udp.server import LOOPBACK, Server
 from hnewton_ros.report.trace import load_trace
 
 ROOT = Path(__file__).parents[2]
@@ -38,6 +42,19 @@ def test_three_nodes_move_the_stand_in(tmp_path):
     assert "Achieved rate over DDS" in printed
     assert summary["max_command_difference"] < 1e-9
     assert max(summary["contact_drift"].values()) < 1e-3
+    target = load_trace(tmp_path / "out" / "demo" / "trace.npz")["target/right_hand"]
+    assert target[-1][0] > target[0][0] + 0.1
+
+
+@pytest.mark.dds
+def test_scripted_targets_also_play_over_mc_udp(tmp_path):
+    (free := Server()).close()
+    command = {"type": "mc_udp", "host": LOOPBACK, "port": free.port}
+    changes = {"robot.urdf": str(HRP2KAI), "node.command": command}
+    config = load_config(ROOT / "config" / "hrp2kai_reach.yaml").edited(changes)
+    YAML().dump(config.data, tmp_path / "udp.yaml")
+    _, summary = demo(tmp_path, "udp.yaml", "--duration", "3")
+    assert summary["ros"]
     target = load_trace(tmp_path / "out" / "demo" / "trace.npz")["target/right_hand"]
     assert target[-1][0] > target[0][0] + 0.1
 

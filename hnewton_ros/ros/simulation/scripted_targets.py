@@ -27,9 +27,9 @@ def _run(signals: Signals) -> None:
     from sensor_msgs.msg import JointState
 
     from hnewton_ros import Controller
-    from hnewton_ros.ros.commands import command_topic
     from hnewton_ros.ros.inbox import Inbox
     from hnewton_ros.ros.simulation.companion import simulated_node
+    from hnewton_ros.ros.simulation.first_command import FirstCommand
     from hnewton_ros.runtime.joint_states import JointStates
     from hnewton_ros.runtime.messages import seconds
     from hnewton_ros.runtime.targets import sources
@@ -54,7 +54,7 @@ def _run(signals: Signals) -> None:
         if not publishers:
             node.get_logger().info("the file has no simulation.targets to publish")
             return
-        commands = Inbox(node, *command_topic(settings.node.command))
+        first_command = FirstCommand(node, settings.node.command)
         clock = Inbox(node, Clock, "/clock") if node.get_parameter("use_sim_time").value else None
         # A sensor on the robot needs to know where the robot is.
         model = Controller(config) if any(sensor.frame for sensor in sensors.values()) else None
@@ -76,9 +76,8 @@ def _run(signals: Signals) -> None:
                 now = seconds(message.clock)
             if began is None:
                 script.rewind()
-                if commands.take():
+                if first_command.has_come():
                     began = now
-                    commands.close()
             if model is not None:
                 for message in measurements.take():
                     states.add(message, time.monotonic())
