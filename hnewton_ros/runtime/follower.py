@@ -22,6 +22,7 @@ from hnewton_ros.tasks.posture import Posture
 
 if TYPE_CHECKING:
     from hnewton_ros import Controller
+    from hnewton_ros.targets.signal import Signal
 
 BRAKING_TIME = 0.25
 
@@ -66,6 +67,7 @@ class Follower:
         self._previous: tuple[float, Waypoints] | None = None
         self._names: list[str] = []
         self._time = 0.0
+        self._driven: Signal | None = None
         self.goal: TrajectoryGoal | None = None
 
     def start(self, goal: TrajectoryGoal) -> None:
@@ -105,9 +107,13 @@ class Follower:
     def drop(self, reason: str) -> None:
         """End the goal because the whole robot stops, or the task is gone."""
         self.finish(Outcome(Code.PATH_TOLERANCE_VIOLATED, reason))
-        if (self._spline or self._stream) and self._task in self._controller.tasks:
-            self._controller.hold(self._task)
         self._spline = self._stream = self._previous = None
+        self.let_go()
+
+    def let_go(self) -> None:
+        """Hold the task where it is, if its target is from a trajectory, even a finished one."""
+        if self._driven is not None and self._driven is self._signal():
+            self._controller.hold(self._task)
 
     def finish(self, outcome: Outcome) -> None:
         """End the goal, if there is one, and leave the motion as it is."""
@@ -135,7 +141,7 @@ class Follower:
             if self.goal is None and self._time >= self._spline.duration:
                 self._spline = None
         self._controller.track(self._task, *reference[:, self._columns])
-        self._time += self._controller.dt
+        self._time, self._driven = self._time + self._controller.dt, self._signal()
 
     def _stream_interval(
         self, waypoints: Waypoints, previous: tuple[float, Waypoints] | None
@@ -180,6 +186,11 @@ class Follower:
     def _task_joints(self) -> list[str]:
         task = self._controller.tasks.get(self._task)
         return task.joint_names if isinstance(task, Posture) else []
+
+    def _signal(self) -> Signal | None:
+        """An edit or a phase that gives the task a target of its own gives it a new one."""
+        task = self._controller.tasks.get(self._task)
+        return task.target.signals["joints"] if isinstance(task, Posture) else None
 
     def _commanded(self) -> tuple[np.ndarray, np.ndarray]:
         state, robot = self._controller.state, self._controller.robot

@@ -76,7 +76,8 @@ def judge_lead(
         ahead, most_change = abs(new[i] - joints.commanded_then[i]), dt * joints.max_jerk[i]
         is_beyond |= ahead > joints.lead[i]
         is_too_small &= ahead < 2 * LEAST_MOTION * joints.lead[i]
-        is_moving |= abs(new[i] - old[i]) > AT_REST * dt
+        # A pause that ended with the braking still on would push the joint back, and pause again.
+        is_moving |= max(abs(new[i] - old[i]), abs(old[i] - older[i])) > AT_REST * dt
         acceleration = abs(new[i] - 2 * old[i] + older[i]) / dt**2
         known = min(2 * BRAKING, most_change) if afresh else joints.surprise[i]
         joints.surprise[i] = max(known, min(acceleration, most_change))

@@ -161,6 +161,8 @@ class ControlLoop:
             self.controller.resume()
             self.mode, self.reason = Mode.RUNNING, ""
             self.targets.after_stop()
+            for follower in self.followers.values():
+                follower.let_go()
             return
         if self.mode is not Mode.STOPPED:
             raise ValueError(f"the controller is {self.mode.value}, not stopped")

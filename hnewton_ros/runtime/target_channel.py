@@ -53,7 +53,7 @@ class TargetChannel:
         self._tf_serial = 0
         self._handed_over: _Sample | None = None
         self._unmounted: _Sample | None = None
-        self._is_held = False
+        self._is_held = self._may_be_lone = False
 
     def add(self, seen: SensedPose | Twist, stamp: float, now: float) -> None:
         """Queue a sample with its sender's stamp (s; 0 is unset), received at `now`."""
@@ -69,6 +69,7 @@ class TargetChannel:
             self._waiting.clear()
         self._keep_newest()
         self._handed_over = self._unmounted = None
+        self._may_be_lone = False
 
     def after_stop(self) -> None:
         """Forget what piled up during a stop, and what a live source sent before it."""
@@ -91,6 +92,15 @@ class TargetChannel:
             self._waiting.popleft()
         if running and not streams and self.filter.believed is not None:
             self._follow_goal(now)
+        elif running and self._may_be_lone:
+            self._drop_lone_sample(target, now)
+
+    def _drop_lone_sample(self, target: Target, now: float) -> None:
+        """A source that died around a start got one sample through, which would pass for a goal."""
+        if now - self._cadence.heard > self.filter.limits.target_timeout:
+            self._may_be_lone = False
+            if self._cadence.is_live and not (target.is_streaming or target.trouble):
+                self._controller.hold(self.source.task)
 
     def _keep_newest(self) -> None:
         while len(self._waiting) > 1:
@@ -176,7 +186,7 @@ class TargetChannel:
             self._controller.set_target(
                 task, position=goal.position, orientation=goal.quaternion, stamp=stamp
             )
-            self._handed_over = sample
+            self._handed_over, self._may_be_lone = sample, True
         elif not self._order.overtaken(sample.stamp, sample.received):
             self.filter.add(goal, sample.received)
 

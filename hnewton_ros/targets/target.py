@@ -67,6 +67,11 @@ class Target:
         return max((stream.trouble for stream in self._streams.values()), default="")
 
     @property
+    def is_streaming(self) -> bool:
+        """Whether samples come often enough that their end would count as a loss."""
+        return any(stream.is_streaming for stream in self._streams.values())
+
+    @property
     def sample(self) -> tuple[float, Array] | None:
         """A stream's newest position, and when it was taken on the clock of `State.time`."""
         stream = self._streams.get("position")
@@ -190,7 +195,7 @@ class Target:
 
     def resume(self, after_pause: bool) -> None:
         """Go on from where the task has stopped. Only `after_pause` are old samples still good."""
-        if not after_pause and (self._jog or any(s.is_streaming for s in self._streams.values())):
+        if not after_pause and (self._jog or self.is_streaming):
             self.hold()
         elif self._jog:
             self._jog = self._jog.restarted(self._current())

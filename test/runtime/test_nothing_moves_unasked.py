@@ -77,3 +77,24 @@ def test_a_twist_jogs_along_its_frames_axes_until_it_ends(tmp_path):
     rig.run(2.0)
     assert rig.tip - start == pytest.approx([0, 0.11, 0], abs=0.012)
     assert np.ptp(rig.run(0.5), axis=0).max() < 1e-4
+
+
+@pytest.mark.parametrize("changes", [{}, STREAM])
+@pytest.mark.parametrize("start", ["activate", "resume"])
+def test_the_last_sample_of_a_source_that_died_at_the_start_is_no_goal(tmp_path, changes, start):
+    rig = Rig(tmp_path, changes | {"tasks.hand.kp": 1.0})
+    rig.run(0.1)
+    rig.loop.deactivate() if start == "activate" else rig.loop.stop("the operator")
+    rig.run(1.0, lambda: rig.aim([-0.3, 0.4 + 1e-4 * rig.now, 0.5]))
+    before = rig.tip
+    getattr(rig.loop, start)(rig.now)
+    rig.run(8.0)
+    # The sample is a metre away, and counts until `target_timeout`.
+    assert np.linalg.norm(rig.tip - before) < 0.15
+
+
+def test_one_sample_of_a_stream_stands_as_a_goal(tmp_path):
+    rig = Rig(tmp_path, STREAM)
+    rig.aim(GOAL)
+    rig.run(4.0)
+    assert rig.tip == pytest.approx(GOAL, abs=1e-3)

@@ -22,6 +22,10 @@ def test_a_robot_that_lags_through_a_reversal_is_not_taken_for_deaf():
     assert play([9], ticks=1700)["starts"]
 
 
+def test_pauses_for_the_robot_do_not_keep_themselves_going():
+    assert play([543], ticks=10000)["unasked"]
+
+
 @pytest.mark.parametrize(
     ("owner", "method", "broken", "said"),
     [

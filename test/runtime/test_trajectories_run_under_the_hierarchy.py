@@ -106,6 +106,28 @@ def test_a_stop_ends_the_goal_and_resume_does_not_take_it_up(rig):
     assert np.ptp(rig.run(1.0), axis=0).max() < 1e-9
 
 
+def test_a_finished_trajectory_does_not_call_back_a_robot_that_was_moved(rig):
+    follow(rig, PLAN)
+    rig.run(3.0)
+    rig.loop.stop("the operator")
+    rig.run(1.0)
+    rig.positions = rig.positions + 0.1
+    rig.loop.resume(rig.now)
+    assert np.ptp(rig.run(1.0), axis=0).max() < 1e-9
+
+
+def test_a_goal_from_an_edit_after_a_trajectory_stands_through_a_stop(rig):
+    follow(rig, PLAN)
+    rig.run(3.0)
+    changes = {"tasks.joints.target.joints": {"turret": 0.4}, "tasks.joints.kp": 60.0}
+    rig.controller.apply(rig.controller.prepare(rig.controller.config.edited(changes)))
+    rig.loop.refresh()
+    rig.loop.stop("the operator")
+    rig.run(1.0)
+    rig.loop.resume(rig.now)
+    assert rig.run(3.0)[-1, 0] == pytest.approx(0.4, abs=1e-3)
+
+
 def test_a_goal_ends_when_its_task_leaves_the_hierarchy(rig):
     outcomes, controller = follow(rig, PLAN), rig.controller
     controller.apply(
