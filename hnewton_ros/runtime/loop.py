@@ -254,7 +254,7 @@ class ControlLoop:
     def _end_commands(self) -> None:
         self.mode = self._after_braking
         if self.mode is Mode.INACTIVE:
-            self.targets.forget()
+            self.targets.after_deactivation()
 
     def _not_running(self) -> str:
         return ": ".join(filter(None, [f"the controller is {self.mode.value}", self.reason]))

@@ -60,6 +60,10 @@ class TargetChannel:
         self._cadence.add(seen, now, self.filter.limits.target_timeout)
         self._waiting.append(_Sample(seen, stamp, now))
 
+    def keep_cadence_of(self, other: TargetChannel) -> None:
+        """Take over what `other` knows of how often the source sends."""
+        self._cadence, self.filter.cadence = other._cadence, other.filter.cadence
+
     def after_reset(self, since: float) -> None:
         """The task has lost its target. Give it again a goal that came after `since`."""
         self.filter.repeat(since)

@@ -52,6 +52,13 @@ class Targets:
         self.frames.tree.forget_moving()
         self.refresh()
 
+    def after_deactivation(self) -> None:
+        """As `forget`, but a live source is still known as one: its last samples are no goals."""
+        before = dict(self._channels)
+        self.forget()
+        for source in before.keys() & self._channels.keys():
+            self._channels[source].keep_cadence_of(before[source])
+
     def after_reset(self, since: float) -> None:
         """Give the tasks again the goals that came after `since`, and keep open clutches open."""
         self.robot_frames.forget()

@@ -78,7 +78,7 @@ class GoalFilter:
         self.believed: Goal | None = None
         self.suspect: Goal | None = None
         self.lost = False
-        self._cadence = Cadence()
+        self.cadence = Cadence()
         self._believed_at = self._suspect_since = -math.inf
         self._confirmations = 0
         self._is_news = False
@@ -86,8 +86,8 @@ class GoalFilter:
     def add(self, pose: Goal, now: float) -> None:
         """Take in a pose, in the task's own frame, that was received at `now`."""
         timeout = self.limits.target_timeout
-        gap = min(now - self._cadence.heard, timeout)
-        self._cadence.add([None if part is None else list(part) for part in pose], now, timeout)
+        gap = min(now - self.cadence.heard, timeout)
+        self.cadence.add([None if part is None else list(part) for part in pose], now, timeout)
         if self.believed is None or self._near(pose, self.believed, gap):
             self._believe(pose, now)
             return
@@ -98,11 +98,11 @@ class GoalFilter:
 
     def poll(self, now: float) -> Goal | None:
         """Return the pose to follow if it is new, and bring `lost` up to date."""
-        is_live, timeout = self._cadence.is_live, self.limits.target_timeout
+        is_live, timeout = self.cadence.is_live, self.limits.target_timeout
         if self.suspect is not None:
             stood = now - self._suspect_since >= self.limits.target_confirmation
             if stood and self._confirmations >= (LIVE_CONFIRMATIONS if is_live else 1):
-                self._believe(self.suspect, self._cadence.heard if is_live else now)
+                self._believe(self.suspect, self.cadence.heard if is_live else now)
         if is_live and now - self._believed_at > timeout:
             self.lost, self._is_news = True, False
         is_news, self._is_news = self._is_news, False
@@ -113,7 +113,7 @@ class GoalFilter:
         self._is_news = self._believed_at >= since and not self.lost
         if not self._is_news:
             self.believed = self.suspect = None
-            self.lost, self._cadence = False, Cadence()
+            self.lost, self.cadence = False, Cadence()
 
     def _believe(self, pose: Goal, now: float) -> None:
         self.believed, self.suspect, self._believed_at = pose, None, now

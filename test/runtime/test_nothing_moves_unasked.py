@@ -93,6 +93,18 @@ def test_the_last_sample_of_a_source_that_died_at_the_start_is_no_goal(tmp_path,
     assert np.linalg.norm(rig.tip - before) < 0.15
 
 
+@pytest.mark.parametrize("changes", [{}, STREAM])
+def test_nor_is_that_of_one_that_outlived_a_deactivation(tmp_path, changes):
+    rig = Rig(tmp_path, changes)
+    here = rig.tip
+    rig.run(0.5, lambda: rig.aim(here + 1e-6 * rig.now))
+    rig.loop.deactivate(at_once=True)
+    rig.run(0.005, lambda: rig.aim(here + 0.02))
+    rig.run(1.0)
+    rig.loop.activate(rig.now)
+    assert still(rig.run(1.0))
+
+
 def test_one_sample_of_a_stream_stands_as_a_goal(tmp_path):
     rig = Rig(tmp_path, STREAM)
     rig.aim(GOAL)
