@@ -77,6 +77,7 @@ def test_bad_messages_floods_and_a_dying_target_source(bench):
 
 def test_a_pause_a_dead_robot_a_blocked_joint_and_the_stop_service(bench):
     node, robot = bench.start_arm()
+    bench.says("running")  # the stall is told for only a few ms, so discovery must be over
     bench.repeat(pose(LEFT), TOPIC, lambda: robot.speed() > 0.4, period=0.33)
     node.send_signal(signal.SIGSTOP)
     bench.wait(1.0)

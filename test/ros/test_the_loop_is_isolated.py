@@ -62,7 +62,7 @@ def test_if_either_process_dies_the_other_brakes_says_why_and_ends(bench, victim
 
 def test_a_frozen_main_process_holds_no_command_up_but_stops_the_robot(bench):
     node, robot = bench.start_arm(**TURNING, node__watchdogs__joint_state_timeout=1.0)
-    bench.until(lambda: robot.speed() > 0.99 * SPEED)
+    bench.until(lambda: robot.speed() > 0.99 * SPEED and bench.said("running"))
     node.send_signal(signal.SIGSTOP)
     count = len(robot.commands)
     bench.drain(robot)
