@@ -183,14 +183,16 @@ class Follower:
         turns = (first - now - self._joints.difference(first, now))[self._moved]
         return waypoints._replace(positions=waypoints.positions - turns)
 
-    def _task_joints(self) -> list[str]:
+    def _posture(self) -> Posture | None:
         task = self._controller.tasks.get(self._task)
-        return task.joint_names if isinstance(task, Posture) else []
+        return task if isinstance(task, Posture) else None
+
+    def _task_joints(self) -> list[str]:
+        return task.joint_names if (task := self._posture()) else []
 
     def _signal(self) -> Signal | None:
         """An edit or a phase that gives the task a target of its own gives it a new one."""
-        task = self._controller.tasks.get(self._task)
-        return task.target.signals["joints"] if isinstance(task, Posture) else None
+        return task.target.signals["joints"] if (task := self._posture()) else None
 
     def _commanded(self) -> tuple[np.ndarray, np.ndarray]:
         state, robot = self._controller.state, self._controller.robot

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from hnewton_ros.common.aside import with_our_modules
 from hnewton_ros.common.kernel_cache import cache_filled_by
 
 INNER = '''
@@ -83,9 +84,8 @@ def test_a_missing_kernel_can_be_left_to_another_process(run):
 
     def fill():
         script = "import outer_kernels; outer_kernels.outer(1.0)"
-        paths = os.pathsep.join(sys.path)
         command = [sys.executable, "-B", "-c", script]
-        calls.append(subprocess.check_call(command, env=os.environ | {"PYTHONPATH": paths}))
+        calls.append(subprocess.check_call(command, env=with_our_modules()))
 
     with cache_filled_by(fill):
         assert (run(INNER), calls) == ((21.0, True), [])

@@ -117,6 +117,6 @@ def test_each_kind_of_message_moves_the_robot(bench):
 
 def test_an_edited_file_reaches_the_process_that_compiles_for_it():
     """The node hides a failure of that process, and would compile beside its control thread."""
-    data, source, path = _plain(load_config(ROOT / "config" / "hrp2kai_reach.yaml"))
+    config = _plain(load_config(ROOT / "config" / "hrp2kai_reach.yaml"))
     with sparing_the_gil():
-        assert aside(_compile, (data, source, path), None) is None
+        assert aside(_compile, config, None) is None

@@ -118,8 +118,7 @@ class Builder:
 
 
 def _compile(config: PlainConfig, urdf: str | None) -> None:
-    with suppress(ValueError):
-        Controller(Config(*config), urdf)
+    Controller(Config(*config), urdf)
 
 
 def _resolved(main: Node, name: str, is_service: bool) -> str:
